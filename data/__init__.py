@@ -1,0 +1,1 @@
+"""Census tables, downloads and their cache, users' tables and the bundled files."""

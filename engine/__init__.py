@@ -1,0 +1,1 @@
+"""Scenario, costs, triggers, demand and simulation on arrays: no geometry and no I/O."""

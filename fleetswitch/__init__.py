@@ -1,0 +1,35 @@
+"""Plan where parcel trucks should carry drones, and at what demand to switch.
+
+The names in `__all__` are the public API (docs/python.md). Every submodule is internal.
+"""
+
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fleetswitch.errors import InputError
+
+if TYPE_CHECKING:
+    from fleetswitch.jobs.fit import fit
+    from fleetswitch.jobs.plan import Plan, plan
+    from fleetswitch.jobs.simulate import simulate
+    from fleetswitch.jobs.thresholds import thresholds
+
+__all__ = ["InputError", "Plan", "fit", "plan", "simulate", "thresholds"]
+
+# Python started in a checkout imports this folder rather than the installed package, and there
+# data/, geo/, engine/ and maps/ lie beside it.
+_CHECKOUT = Path(__file__).parent.parent
+if (_CHECKOUT / "engine" / "scenario.py").exists():
+    __path__.append(str(_CHECKOUT))
+
+
+def __getattr__(name: str) -> object:
+    """Import a job on first use, so that `fleetswitch --help` loads no heavy library."""
+    if name in __all__:
+        return getattr(import_module(f"fleetswitch.jobs.{name.lower()}"), name)
+    raise AttributeError(f"module 'fleetswitch' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

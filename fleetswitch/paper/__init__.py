@@ -1,0 +1,1 @@
+"""The published study's tables and figures, recomputed and set beside its printed values."""

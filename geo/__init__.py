@@ -1,0 +1,1 @@
+"""Zones as a GeoDataFrame: outlines, depots, no-fly areas and GIS export."""

@@ -1,0 +1,1 @@
+"""The folium maps, the reports and their charts."""

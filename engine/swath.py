@@ -1,0 +1,115 @@
+"""Distances and times per stop along a swath (Lu et al., Eqs. 3, 4, 6, G1 and G2).
+
+A truck drives along a strip of width w. In each cycle its drones take the next k stops and it
+takes the one after. At Q stops a square mile, and per stop:
+
+    truck miles = w / (3 (k + 1)) + 1 / (Q w)
+    drone miles = 2 k / (k + 1) * sqrt((w / 3)^2 + ((k + 1) / (2 Q w))^2)
+    w^2         = 3 (k + 1) / Q * (C_t + sqrt(2) k C_d) / (C_t + 2 k C_d)
+
+In the study k is the number of drones, n. If a drone can take only a share p of the stops, a
+cycle ends at the first one that it cannot, so k has the mean p + p^2 + ... + p^n.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fleetswitch.engine.arrays import Floats
+from fleetswitch.engine.scenario import Drone, Truck
+
+SECONDS_PER_HOUR = 3600
+# Shapes of the spread of flight lengths, fitted to explicit routes (docs/limits.md).
+FLIGHT_SD_PER_WIDTH = 0.25
+SLOWEST_SDS_PER_LOG_DRONE = 0.7
+RANGE_CUTOFF_POWER = 4
+
+
+@dataclass(frozen=True)
+class Stop:
+    """The average stop. Truck miles are local: they leave out the linehaul."""
+
+    truck_miles: Floats
+    hours: Floats
+    flights: Floats
+    drone_miles: Floats
+    wait_hours: Floats
+
+
+@dataclass(frozen=True)
+class _Cycle:
+    flights: Floats
+    width_miles: Floats
+    spacing_miles: Floats  # between stops, along the swath
+    flight_miles: Floats
+
+
+def average_stop(
+    truck: Truck, drone: Drone, drones: int, droppable_share: Floats, stops_per_sqmi: Floats
+) -> Stop:
+    share = droppable_share
+    cycle = _cycle(truck, drone, drones, share, stops_per_sqmi)
+    if drones and np.isfinite(drone.range_miles):
+        share = share / (1 + (cycle.flight_miles / drone.range_miles) ** RANGE_CUTOFF_POWER)
+        cycle = _cycle(truck, drone, drones, share, stops_per_sqmi)
+
+    stops = cycle.flights + 1
+    drive_miles = _drive_miles(truck, cycle, stops)
+    flight_miles = np.minimum(cycle.flight_miles, drone.range_miles)
+    handling_hours = (drone.launch_seconds + drone.recovery_seconds) / SECONDS_PER_HOUR
+    hours = drive_miles / truck.local_mph + truck.stop_minutes / 60 + cycle.flights * handling_hours
+    if drones and drone.wait_for_slowest:
+        wait_hours = _wait_for_slowest_hours(truck, drone, cycle, share)
+        hours = hours + wait_hours
+    else:
+        # Eq. 6. The study prices this wait but takes no time off the shift for it.
+        away_hours = flight_miles / drone.mph + drone.drop_seconds / SECONDS_PER_HOUR
+        wait_hours = share * np.maximum(away_hours - drive_miles / truck.local_mph, 0) * (drones > 0)
+    flights = cycle.flights / stops
+    return Stop(
+        drive_miles / stops, hours / stops, flights, flights * flight_miles, wait_hours / stops
+    )
+
+
+def _cycle(truck: Truck, drone: Drone, drones: int, share: Floats, density: Floats) -> _Cycle:
+    flights, moment, power = np.zeros_like(share), np.zeros_like(share), np.ones_like(share)
+    for position in range(1, drones + 1):
+        power = power * share
+        flights = flights + power
+        moment = moment + position * power
+    # The stops in the cycle of an average flight: long cycles hold more of the flights.
+    span = 2 * moment / np.maximum(flights, 1e-300)
+    price_ratio = flights * drone.usd_per_mile / truck.usd_per_mile
+    shape = 3 * (flights + 1) * (1 + 2**0.5 * price_ratio) / (1 + 2 * price_ratio)
+    width = np.sqrt(shape / density)
+    spacing = width / shape
+    return _Cycle(flights, width, spacing, _flight_miles(drone, width, span * spacing))
+
+
+def _flight_miles(drone: Drone, width_miles: Floats, length_miles: Floats) -> Floats:
+    return 2 * drone.flight_factor * np.sqrt((width_miles / 3) ** 2 + (length_miles / 2) ** 2)
+
+
+def _drive_miles(truck: Truck, cycle: _Cycle, stops: Floats) -> Floats:
+    return truck.road_circuity * (cycle.width_miles / 3 + stops * cycle.spacing_miles)
+
+
+def _wait_for_slowest_hours(truck: Truck, drone: Drone, cycle: _Cycle, share: Floats) -> Floats:
+    """The mean wait per cycle, from the end of the driver's own stop to the last drone's return."""
+    aloft = np.maximum(cycle.flights / np.maximum(share, 1e-300), 1)  # in a cycle with any flight
+    flight_miles = _flight_miles(drone, cycle.width_miles, (aloft + 1) * cycle.spacing_miles)
+    flight_hours = np.minimum(flight_miles, drone.range_miles) / drone.mph
+    sd_hours = flight_hours * FLIGHT_SD_PER_WIDTH * cycle.width_miles / flight_miles
+    # Drones launched earlier have a head start, so only the last few can be the slowest.
+    head_start_hours = (aloft - 1) * drone.launch_seconds / SECONDS_PER_HOUR / 2
+    rivals = 1 + (aloft - 1) * sd_hours / (sd_hours + head_start_hours)
+    late_hours = (
+        flight_hours
+        + SLOWEST_SDS_PER_LOG_DRONE * sd_hours * np.log(rivals)
+        + (drone.drop_seconds / SECONDS_PER_HOUR - truck.stop_minutes / 60)
+        - _drive_miles(truck, cycle, aloft + 1) / truck.local_mph
+    )
+    # The mean positive part of a logistic variable with that mean and standard deviation.
+    scale = sd_hours * (3**0.5 / np.pi)
+    blur = scale * np.log1p(np.exp(-np.minimum(np.abs(late_hours) / scale, 40)))
+    return share * (np.maximum(late_hours, 0) + blur)

@@ -1,0 +1,98 @@
+"""How demand moves: density = anchor * exp(trend * day + x) * season(day).
+
+Under GBM the state x is a Brownian motion whose drift makes mean density grow at the growth rate
+(Lu et al., Eq. 12), and there is no trend. Under mean reversion x decays towards zero and the
+trend is the growth rate. Either may jump. Density without its season is the *underlying* density.
+"""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from fleetswitch.engine.arrays import Floats
+from fleetswitch.engine.scenario import Demand
+
+
+@dataclass(frozen=True)
+class Move:
+    """One normal component of the state after some time: mean `decay` * x + `shift`."""
+
+    chance: float
+    decay: float
+    shift: float
+    sd: float
+
+
+def trend_per_day(demand: Demand) -> float:
+    return demand.growth_per_day if demand.reverts else 0.0
+
+
+def drift_per_day(demand: Demand) -> float:
+    """The state's drift. It offsets the jumps, so they add spread and no growth."""
+    if demand.reverts:
+        return -demand.jumps_per_day * demand.jump_log_mean
+    mean_jump = math.expm1(demand.jump_log_mean + demand.jump_log_sd**2 / 2)
+    spread = demand.volatility_per_day**2 / 2 + demand.jumps_per_day * mean_jump
+    return demand.growth_per_day - spread
+
+
+def daily_decay(demand: Demand) -> float:
+    return math.exp(-math.log(2) / demand.half_life_days) if demand.reverts else 1.0
+
+
+def moves(demand: Demand, days: float) -> list[Move]:
+    """The state after `days`, as a mixture over the number of jumps."""
+    if days == 0:
+        return [Move(1.0, 1.0, 0.0, 0.0)]
+    decay = daily_decay(demand)
+    # How many days' worth of shocks, and of their variance, survive the decay.
+    kept, kept_variance = (
+        (1 - base**days) / (1 - base) if base < 1 else days for base in (decay, decay**2)
+    )
+    jump_mean = demand.jump_log_mean * kept / days
+    jump_square = (demand.jump_log_mean**2 + demand.jump_log_sd**2) * kept_variance / days
+    jump_variance = max(jump_square - jump_mean**2, 0)
+    return [
+        Move(
+            chance,
+            decay**days,
+            drift_per_day(demand) * kept + jumps * jump_mean,
+            math.sqrt(demand.volatility_per_day**2 * kept_variance + jumps * jump_variance),
+        )
+        for jumps, chance in _poisson(demand.jumps_per_day * days).items()
+    ]
+
+
+def _poisson(mean: float) -> dict[int, float]:
+    if mean == 0:
+        return {0: 1.0}
+    chances = {
+        count: math.exp(count * math.log(mean) - mean - math.lgamma(count + 1))
+        for count in range(int(mean + 6 * math.sqrt(mean)) + 6)
+    }
+    likely = {count: chance for count, chance in chances.items() if chance > 1e-7}
+    total = sum(likely.values())
+    return {count: chance / total for count, chance in likely.items()}
+
+
+def season(demand: Demand, days: Floats) -> Floats:
+    """Each day's volume over the underlying volume. The factors are scaled to average 1."""
+    dates = np.datetime64(demand.start_date or date.today()) + np.floor(days).astype(int)
+    factor = np.ones(len(dates))
+    if demand.weekday_factors:
+        weekday = (dates - np.datetime64("2024-01-01")).astype(int) % 7  # a Monday
+        factor *= np.array(demand.weekday_factors)[weekday] / np.mean(demand.weekday_factors)
+    if demand.season_factors:
+        part = (year_fraction(dates) * len(demand.season_factors)).astype(int)
+        factor *= np.array(demand.season_factors)[part] / np.mean(demand.season_factors)
+    return factor
+
+
+def year_fraction(dates: np.typing.NDArray[np.datetime64]) -> Floats:
+    """How far into its year each date's noon is, counting every month as a twelfth."""
+    month = dates.astype("datetime64[M]")
+    first, following = month.astype("datetime64[D]"), (month + 1).astype("datetime64[D]")
+    within = ((dates - first).astype(int) + 0.5) / (following - first).astype(int)
+    return np.asarray((month.astype(int) % 12 + within) / 12)

@@ -1,0 +1,167 @@
+"""The rules run on shared demand paths, in tasks whose results do not depend on who runs them.
+
+A task is a block of zones on a range of path batches. Random streams are keyed by the seed, the
+batch and the block, and those depend on the problem alone, never on the number of workers.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from fleetswitch.engine.arrays import Floats, Ints
+from fleetswitch.engine.demand import moves, season, trend_per_day
+from fleetswitch.engine.options import Options
+from fleetswitch.engine.paths import log_growth
+from fleetswitch.engine.rules import RULES, Followers, Rules, build_rules
+from fleetswitch.engine.sites import Sites
+
+ZONES_PER_TASK = 16
+ZONE_PATHS_PER_BATCH = 16_000  # small enough to stay in the processor's cache
+BATCHES_PER_TASK = 8
+TABLE_CELLS = 4097
+
+
+@dataclass(frozen=True)
+class Experiment:
+    options: Options
+    sites: Sites
+    density: Floats
+    area_sqmi: Floats
+    start: Ints
+    paths: int
+    days: int
+    seed: int
+
+    @property
+    def row_names(self) -> list[str]:
+        """The rules, then the rule of always running the last fleet."""
+        return [*RULES, f"always {self.options.names[-1]}"]
+
+
+@dataclass(frozen=True)
+class Task:
+    """`part` holds only this task's zones."""
+
+    part: Experiment
+    first_zone: int
+    first_paths: range  # of each batch
+    has_neighbours: bool
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Rows are `Experiment.row_names`. Savings are over trucks alone, net of switching."""
+
+    saving_by_path: Floats
+    saving_by_zone: Floats  # summed over the paths, like the switches
+    switches_by_zone: Floats
+
+
+def split(whole: Experiment) -> list[Task]:
+    zones = len(whole.density)
+    batch_paths = ZONE_PATHS_PER_BATCH // min(zones, ZONES_PER_TASK)
+    task_paths = batch_paths * BATCHES_PER_TASK
+    tasks = []
+    for first_zone in range(0, zones, ZONES_PER_TASK):
+        rows = slice(first_zone, first_zone + ZONES_PER_TASK)
+        arrays = whole.sites[rows], whole.density[rows], whole.area_sqmi[rows], whole.start[rows]
+        part = Experiment(whole.options, *arrays, whole.paths, whole.days, whole.seed)
+        for first in range(0, whole.paths, task_paths):
+            batches = range(first, min(first + task_paths, whole.paths), batch_paths)
+            tasks.append(Task(part, first_zone, batches, zones > 1))
+    return tasks
+
+
+def combine(whole: Experiment, tasks: Iterable[Task], tallies: Iterable[Tally]) -> Tally:
+    """Add the tasks' tallies in the tasks' order, so that even the rounding repeats."""
+    rows, zones = len(whole.row_names), len(whole.density)
+    total = Tally(np.zeros((rows, whole.paths)), np.zeros((rows, zones)), np.zeros((rows, zones)))
+    for task, tally in zip(tasks, tallies, strict=True):
+        block = slice(task.first_zone, task.first_zone + ZONES_PER_TASK)
+        paths = slice(task.first_paths.start, task.first_paths.stop)
+        total.saving_by_path[:, paths] += tally.saving_by_path
+        total.saving_by_zone[:, block] += tally.saving_by_zone
+        total.switches_by_zone[:, block] += tally.switches_by_zone
+    return total
+
+
+def run(task: Task) -> Tally:
+    part = task.part
+    rules = build_rules(part.options, part.sites, part.density, part.days)
+    table = _SavingTable(part)
+    by_path, by_zone, switches = [], [], []
+    for first_path in task.first_paths:
+        paths = min(task.first_paths.step, part.paths - first_path)
+        steps = log_growth(
+            part.options.scenario.demand,
+            part.days,
+            (len(part.density), paths),
+            common=np.random.default_rng([part.seed, first_path, 0]),
+            own=np.random.default_rng([part.seed, first_path, 1 + task.first_zone])
+            if task.has_neighbours
+            else None,
+        )
+        saving, counts = _run_batch(part, rules, table, steps, paths)
+        by_path.append(saving.sum(axis=1))
+        by_zone.append(saving.sum(axis=2))
+        switches.append(counts.sum(axis=2))
+    return Tally(np.hstack(by_path), np.sum(by_zone, axis=0), np.sum(switches, axis=0))
+
+
+class _SavingTable:
+    """Each zone's daily saving per square mile, [zone, option, cell], about its starting density.
+
+    Looking up the nearest cell is many times quicker than the cost model. Its error averages out.
+    """
+
+    def __init__(self, part: Experiment) -> None:
+        demand = part.options.scenario.demand
+        self.season = season(demand, np.arange(part.days, dtype=float))
+        reach = max(abs(move.shift) + 6 * move.sd for move in moves(demand, part.days))
+        reach += abs(trend_per_day(demand)) * part.days + 0.01
+        reach += np.abs(np.log(self.season[self.season > 0])).max(initial=0)
+        cells = np.linspace(-1, 1, TABLE_CELLS) * min(reach, 40)
+        self.step = float(cells[1] - cells[0])
+        saving = part.options.saving_per_sqmi(part.sites, np.exp(cells)[:, None] * part.density)
+        self.usd = np.ascontiguousarray(saving.transpose(2, 0, 1))
+
+    def cell(self, log_growth: Floats) -> Ints:
+        position = log_growth * (1 / self.step) + TABLE_CELLS / 2
+        return np.clip(position, 0, TABLE_CELLS - 1, out=position).astype(np.intp)
+
+
+def _run_batch(
+    part: Experiment, rules: Rules, table: _SavingTable, steps: Iterator[Floats], paths: int
+) -> tuple[Floats, Floats]:
+    """Savings in dollars and counts of switches, both [row, zone, path]."""
+    zones, fleets, _ = table.usd.shape
+    followers = Followers(rules, part.start, paths)
+    # Where the last fleet cannot reach a zone, "always" leaves it on the fleet it started with.
+    always = np.where(np.isfinite(table.usd[:, -1, 0]), fleets - 1, part.start)
+    fleet = np.vstack([followers.fleet, np.repeat(always, paths)])
+    curve = (np.repeat(np.arange(zones), paths) * fleets + fleet) * TABLE_CELLS
+    log_start = np.repeat(np.log(part.density), paths).astype(np.float32)
+    saving = np.zeros(curve.shape)
+    for day, step in enumerate(steps):
+        growth = step.ravel().astype(np.float32)
+        log_season = math.log(table.season[day] or 1)
+        underlying = growth + log_start
+        observed = underlying + log_season if log_season else underlying
+        moved, change = followers.review(day, observed, underlying)
+        curve.ravel()[moved] += change * TABLE_CELLS
+        if table.season[day]:
+            cell = table.cell(growth + log_season)
+            for row, total in zip(curve, saving, strict=True):
+                total += table.usd.take(row + cell, mode="wrap")
+
+    switch_usd = rules.switch_usd_per_sqmi[part.start, always]
+    saving -= np.vstack([followers.paid_usd_per_sqmi, np.repeat(switch_usd, paths)])
+    counts = np.vstack([followers.switches, np.repeat(always != part.start, paths)])
+    shape = (-1, zones, paths)
+    return saving.reshape(shape) * part.area_sqmi[:, None], counts.reshape(shape).astype(float)
+
+
+def mean_and_error(by_path: Floats) -> tuple[float, float]:
+    return float(by_path.mean()), float(by_path.std(ddof=1) / math.sqrt(len(by_path)))

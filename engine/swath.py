@@ -19,7 +19,7 @@ from fleetswitch.engine.arrays import Floats
 from fleetswitch.engine.scenario import Drone, Truck
 
 SECONDS_PER_HOUR = 3600
-# Shapes of the spread of flight lengths, fitted to explicit routes (docs/limits.md).
+# Approximations to the spread of flight lengths, checked on explicit routes (docs/operations.md).
 FLIGHT_SD_PER_WIDTH = 0.25
 SLOWEST_SDS_PER_LOG_DRONE = 0.7
 RANGE_CUTOFF_POWER = 4

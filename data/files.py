@@ -1,0 +1,80 @@
+"""Reading users' files with clear errors, and writing files whole or not at all."""
+
+import codecs
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from fleetswitch.errors import InputError
+
+BUNDLED = Path(__file__).parent / "bundled"
+BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def check_size(path: Path, most_bytes: int) -> None:
+    if not path.exists():
+        raise InputError(f"{path}: there is no such file. Check the path.")
+    refuse_over(path.name, path.stat().st_size, most_bytes, "bytes")
+
+
+def refuse_over(name: str, count: int, most: int, unit: str) -> None:
+    if count > most:
+        raise InputError(
+            f"{name} has {count:,} {unit}; the limit is {most:,}. Cut it down to what you need."
+        )
+
+
+def read_bytes(path: Path, most_bytes: int) -> bytes:
+    check_size(path, most_bytes)
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+
+
+def decode(raw: bytes, name: str) -> str:
+    """Text in UTF-8, UTF-16, UTF-32 or Windows-1252, with every line ending as a newline."""
+    encodings = [encoding for mark, encoding in BYTE_ORDER_MARKS if raw.startswith(mark)][:1]
+    if not encodings and b"\0" in raw[:4]:
+        encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            text = raw.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError(f"{name} is not text in an encoding that can be read. Save it as UTF-8.")
+
+
+@contextmanager
+def staged(folder: Path) -> Iterator[Path]:
+    """Yield an empty folder whose files replace those in `folder` once all are written."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        stage = Path(tempfile.mkdtemp(prefix=".unfinished-", dir=folder))
+        try:
+            yield stage
+            files = sorted(stage.iterdir())
+            for file in files:
+                if (folder / file.name).is_dir():
+                    raise InputError(f"{folder / file.name} is a folder. Move it out of the way.")
+                with file.open("r+b") as handle:
+                    os.fsync(handle.fileno())
+            for file in files:
+                file.replace(folder / file.name)
+        finally:
+            shutil.rmtree(stage, ignore_errors=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {folder}: {error.strerror or error}. "
+            "Choose another folder, or close the program that has its files open."
+        ) from None

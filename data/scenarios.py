@@ -1,0 +1,52 @@
+"""Scenario files as nested tables: the built-in ones, users' TOML, and the study's carriers."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from fleetswitch.data.files import BUNDLED, decode, read_bytes
+from fleetswitch.errors import InputError, suggestion
+
+BUILT_IN = ("study", "field")
+# Lu et al., Table 7: market share, growth a day and volatility a day.
+CARRIERS = {
+    "usps": (0.32, 0.000234, 0.0823),
+    "ups": (0.25, 0.000172, 0.0826),
+    "fedex": (0.20, 0.000304, 0.0815),
+    "all": (1.0, 0.000234, 0.0823),
+}
+MAX_SCENARIO_BYTES = 1_000_000
+
+
+def scenario_layers(source: str | Path) -> list[dict[str, Any]]:
+    """The tables to lay over the study's values, in order."""
+    if source in BUILT_IN:
+        return [] if source == "study" else [_read_toml(BUNDLED / f"{source}.toml")]
+    path = Path(source)
+    if not path.suffix and not path.exists():
+        raise InputError(
+            f"No scenario is called {source}. {suggestion(str(source), BUILT_IN)} "
+            "A TOML file's path works too."
+        )
+    table = _read_toml(path)
+    base = table.pop("base", "study")
+    if base not in BUILT_IN:
+        raise InputError(f"{path.name}: base is {base!r}. {suggestion(str(base), BUILT_IN)}")
+    return [*scenario_layers(base), {"name": path.stem} | table]
+
+
+def carrier_layer(name: str) -> dict[str, Any]:
+    if name.lower() not in CARRIERS:
+        raise InputError(f"No carrier is called {name}. {suggestion(name, CARRIERS)}")
+    keys = ("share", "growth_per_day", "volatility_per_day")
+    return {"demand": dict(zip(keys, CARRIERS[name.lower()], strict=True))}
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(decode(read_bytes(path, MAX_SCENARIO_BYTES), path.name))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path.name} is not valid TOML: {error}. Write lines such as "
+            "usd_per_mile = 1.25 under headings such as [truck]."
+        ) from None

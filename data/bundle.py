@@ -1,0 +1,39 @@
+"""The national tables that ship with the package. `scripts/rebuild_data.py` makes them."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fleetswitch.data.files import BUNDLED
+
+BUNDLED_YEAR = 2022
+SQ_METRES_PER_SQMI = 2_589_988.110336
+UNITS_PER_DEGREE = 10_000
+
+
+@cache
+def zctas() -> pd.DataFrame:
+    """The 2020 ZCTAs, indexed by `zone`. Do not modify it."""
+    with np.load(BUNDLED / "zctas.npz") as arrays:
+        return pd.DataFrame(dict(arrays)).set_index("zone")
+
+
+@cache
+def counties() -> pd.DataFrame:
+    """Every county, indexed by its FIPS code in `county`. Do not modify it."""
+    return pd.read_csv(BUNDLED / "counties.csv", dtype={"county": str}).set_index("county")
+
+
+@cache
+def county_land_sqmi() -> "pd.Series[float]":
+    """The land of each county's ZCTAs, which is what its depot serves."""
+    return zctas().groupby("county")["land_sqmi"].sum()
+
+
+def state_outlines(state_fips: str) -> tuple[NDArray[np.float64], list[NDArray[np.int32]]]:
+    """The points and ragged offsets of a state's county multipolygons, in order of their codes."""
+    with np.load(BUNDLED / "county_outlines.npz") as arrays:
+        points = arrays[f"{state_fips}_steps"].cumsum(axis=1).T.copy() / UNITS_PER_DEGREE
+        return points, [arrays[f"{state_fips}_offsets{level}"] for level in range(3)]

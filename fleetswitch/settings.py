@@ -6,7 +6,7 @@ import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any
 
 import numpy as np
 import tomli_w
@@ -24,13 +24,6 @@ PER_YEAR = {
     "jumps": DAYS_PER_YEAR,
     "discount": DAYS_PER_YEAR,
 }
-
-
-class ScenarioOptions(TypedDict, total=False):
-    scenario: str | Path
-    carrier: str | None
-    settings: Mapping[str, Any] | None
-    fleets: str | Sequence[str] | None
 
 
 def load_scenario(

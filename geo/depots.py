@@ -1,0 +1,81 @@
+"""Depots from a table of coordinates or a GIS file, and each zone's nearest one."""
+
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import pandas as pd
+import shapely
+
+from fleetswitch.data.bundle import zctas
+from fleetswitch.data.codes import ZIP_NAMES, Zones
+from fleetswitch.data.files import refuse_over
+from fleetswitch.data.numbers import read_numbers
+from fleetswitch.data.tables import Table, TableSource, read_table
+from fleetswitch.errors import InputError
+from fleetswitch.geo.layers import open_layer
+from fleetswitch.geo.shapes import Degrees, distance_miles
+
+MAX_DEPOTS = 50_000
+GIS_SUFFIXES = (".geojson", ".topojson", ".gpkg", ".shp", ".zip", ".kml", ".gml", ".fgb", ".gdb")
+DISTANCES_PER_BATCH = 2_000_000
+
+
+def read_depots(source: TableSource, notices: list[str]) -> pd.DataFrame:
+    """Columns `depot`, `lon` and `lat`."""
+    if _is_gis(source):
+        layer = open_layer(source)
+        table, centres = layer.table, shapely.centroid(layer.shapes(layer.table.cells.index))
+        if (nowhere := shapely.is_missing(centres) | shapely.is_empty(centres)).any():
+            raise InputError(f"{table.name}: feature {nowhere.argmax() + 1} has no place. Drop it.")
+        points, where = shapely.get_coordinates(centres), "its geometry"
+    else:
+        table = read_table(source)
+        table = table.without_totals(str(table.cells.columns[0]))
+        points, where = _coordinates(table)
+    refuse_over(table.name, len(points), MAX_DEPOTS, "depots")
+
+    numbered = "Depot " + pd.Series(range(1, len(points) + 1), table.cells.index).astype(str)
+    columns = table.named(("depot|name", ".*(depot|name|site|facility|station|hub).*", "id|code"))
+    names = table.cells[columns[0]].replace("", None).fillna(numbered) if columns else numbered
+    if names.duplicated().any():
+        raise table.bad_cell(names.duplicated().idxmax(), columns[0], "is used twice. Rename one")
+    notices.append(f"{table.name}: {len(points):,} depots, placed by {where}.")
+    return pd.DataFrame({"depot": names.to_numpy(), "lon": points[:, 0], "lat": points[:, 1]})
+
+
+def nearest_depot(zones: pd.DataFrame, depots: pd.DataFrame) -> tuple[list[str], Degrees]:
+    """The nearest depot to each zone's internal point, and the straight miles to it."""
+    places = depots["lon"].to_numpy(), depots["lat"].to_numpy()
+    nearest, miles = [], []
+    batches = 1 + len(zones) * len(depots) // DISTANCES_PER_BATCH
+    for batch in np.array_split(zones[["lon", "lat"]].to_numpy(), batches):
+        distances = distance_miles(batch[:, :1], batch[:, 1:], *places)
+        nearest.append(distances.argmin(axis=1))
+        miles.append(distances.min(axis=1))
+    return depots["depot"].iloc[np.concatenate(nearest)].tolist(), np.concatenate(miles)
+
+
+def _is_gis(source: TableSource) -> bool:
+    if isinstance(source, pd.DataFrame):
+        return isinstance(source, geopandas.GeoDataFrame)
+    return Path(source).suffix.lower() in GIS_SUFFIXES
+
+
+def _coordinates(table: Table) -> tuple[Degrees, str]:
+    lon = table.named(("lon|lng|long|longitude|x", ".*(longitude|lon|lng)(deg)?"))
+    lat = table.named(("lat|latitude|y", ".*(latitude|lat)(deg)?"))
+    if lon and lat:
+        degrees = []
+        for column, most in ((lon[0], 180), (lat[0], 90)):
+            values = read_numbers(table, column, small=True)
+            if not (fits := values.abs() <= most).all():
+                raise table.bad_cell(fits.idxmin(), column, f"should be degrees within ±{most}")
+            degrees.append(values)
+        return np.column_stack(degrees), f"columns {lon[0]} and {lat[0]}"
+    if zips := table.named(ZIP_NAMES):
+        zone = Zones(zctas().index, are_zctas=True).join(table.cells[zips[0]])
+        if zone.isna().any():
+            raise table.bad_cell(zone.isna().idxmax(), zips[0], "has no ZCTA. Give lon and lat")
+        return zctas().loc[zone, ["lon", "lat"]].to_numpy(), f"the centres of ZIP codes in {zips[0]}"
+    raise table.no_column("neither lon and lat columns nor a ZIP code column")

@@ -1,0 +1,105 @@
+"""Outlines for a region's ZCTAs: the user's, the Census Bureau's or, failing those, a sketch."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from fleetswitch.data.bundle import zctas
+from fleetswitch.data.cache import is_offline
+from fleetswitch.data.codes import Zones
+from fleetswitch.errors import DownloadError, listing
+from fleetswitch.geo import official
+from fleetswitch.geo.layers import Layer
+from fleetswitch.geo.shapes import Shapes, polygonal, rounded
+from fleetswitch.geo.sketch import sketch_outlines
+
+# A plan that cannot reach the Bureau goes on with a sketch after this long.
+PATIENCE_SECONDS = 2.0
+CENSUS_SOURCE = "US Census Bureau, 2020 ZCTA boundaries"
+SKETCH_SOURCE = "sketched by fleetswitch; not real boundaries"
+
+
+@dataclass(frozen=True)
+class Outlines:
+    shapes: Shapes
+    kinds: NDArray[np.str_]  # census, user or sketch
+    source: str
+
+
+def official_outlines(zones: pd.DataFrame, notices: list[str], *, offline: bool) -> Outlines:
+    shapes = official.cached_outlines(zones.index)
+    if shapes is None and not is_offline(offline):
+        try:
+            official.download_outlines(PATIENCE_SECONDS)
+            shapes = official.cached_outlines(zones.index)
+        except DownloadError as error:
+            notices.append(str(error))
+    if shapes is None or shapely.is_missing(shapes).all():
+        notices.append(
+            "Outlines are a sketch drawn from each zone's centre and area, not real boundaries. "
+            "For real ones, run `fleetswitch fetch` with a network, or give --zones FILE."
+        )
+        return Outlines(rounded(sketch_outlines(zones)), np.full(len(zones), "sketch"), SKETCH_SOURCE)
+    return _completed(zones, shapes, "census", CENSUS_SOURCE, notices)
+
+
+def user_outlines(
+    zones: pd.DataFrame, layer: Layer, key_column: str | None, notices: list[str]
+) -> Outlines:
+    table, joinable = layer.table, Zones(zones.index, are_zctas=True)
+    key = joinable.key_column(table, key_column, "--zones-key")
+    typed = table.cells[key]
+    zone = joinable.join(typed)
+    notices.append(f"{table.name}: outlines for {zone.nunique():,} zones, from column {key}.")
+    if table.named(["(zcta5ce|geoid)[01]0"]):
+        notices.append(
+            f"{table.name} is of an older vintage than the 2020 ZCTAs that the figures are for, "
+            "so some outlines differ."
+        )
+    if zone.isna().any():
+        others = typed[zone.isna()]
+        not_zctas_first = others.iloc[np.argsort(joinable.keys(others).isin(zctas().index), stable=True)]
+        notices.append(
+            f"{table.name}: {len(others):,} unmatched features are left out: "
+            f"{listing(not_zctas_first.unique())}."
+        )
+    zone = zone.dropna()
+    shapes = dissolved(layer.polygons(zone.index, notices), zone).reindex(zones.index)
+    shapes = shapes.astype(object).where(shapes.notna(), None)
+    return _completed(zones, shapes.to_numpy(copy=True), "user", table.name, notices)
+
+
+def dissolved(shapes: Shapes, codes: "pd.Series[str]") -> "pd.Series[object]":  # type: ignore[type-var]
+    """One shape for each code, in order of first appearance."""
+    by_code = pd.Series(shapes, index=codes.to_numpy(), dtype=object)
+    single = by_code[~by_code.index.duplicated()].copy()
+    for code, parts in by_code[by_code.index.duplicated(keep=False)].groupby(level=0):
+        single[code] = polygonal(np.array([shapely.union_all(parts.to_numpy())]))[0]
+    return single
+
+
+def _completed(
+    zones: pd.DataFrame, shapes: Shapes, kind: str, source: str, notices: list[str]
+) -> Outlines:
+    missing = shapely.is_missing(shapes)
+    if missing.any():
+        notices.append(
+            f"{missing.sum():,} zones have no outline in {source} and are drawn as a sketch: "
+            f"{listing(zones.index[missing], most=40)}."
+        )
+        in_counties = zones["county"].isin(zones["county"][missing]).to_numpy()
+        sketches = sketch_outlines(zones[in_counties])[missing[in_counties]]
+        shapes[missing] = _clear_of(sketches, shapes[~missing])
+        source = f"{source}; {missing.sum():,} {SKETCH_SOURCE}"
+    return Outlines(rounded(shapes), np.where(missing, "sketch", kind), source)
+
+
+def _clear_of(sketches: Shapes, real: Shapes) -> Shapes:
+    """The sketches less the real outlines, unless that would leave nothing to draw."""
+    tree = shapely.STRtree(real)
+    covers = [shapely.union_all(real[tree.query(sketch)]) for sketch in sketches]
+    trimmed = polygonal(shapely.difference(sketches, covers))
+    return np.where(shapely.area(trimmed) > 1e-3 * shapely.area(sketches), trimmed, sketches)

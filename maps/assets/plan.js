@@ -1,0 +1,93 @@
+/* global element, byId, availableLayers, colouring, legendOf, mainMap, policyMaps, detailOf */
+/* global zoneTable, showTotals, showNearest, showBudget */
+/* exported startPlan */
+// The report's state and controls. Every figure comes from the engine, in `plan-data`.
+
+function startPlan(map, zones) {
+  const data = JSON.parse(byId("plan-data").textContent);
+  const layers = availableLayers(data);
+  const state = { step: data.steps[data.today], layer: layers[0], selected: data.first_shown };
+  const main = mainMap(map, zones, data, state, select);
+  const drawPolicies = policyMaps(zones, data);
+  const drawTable = zoneTable(data, state, jump);
+
+  function paint() {
+    const colours = colouring(data, state.step, state.layer);
+    main.paint(colours);
+    byId("legend").replaceChildren(...legendOf(state.layer, colours));
+  }
+
+  function select(at) {
+    state.selected = at;
+    main.outline(at);
+    byId("detail").replaceChildren(...detailOf(data, state.step, at));
+    drawTable();
+  }
+
+  function jump(at) {
+    select(at);
+    main.reveal(at);
+    map.getContainer().scrollIntoView({ block: "nearest" });
+    byId("detail").focus({ preventScroll: true });
+  }
+
+  function setDemand(position) {
+    state.step = data.steps[position];
+    const words = state.step.factor === 1 ? "as it is today" : `${state.step.factor} × today's`;
+    byId("demand-value").textContent = words;
+    byId("demand").setAttribute("aria-valuetext", words);
+    showTotals(data, state.step);
+    paint();
+    drawPolicies(state.step);
+    select(state.selected);
+  }
+
+  function search(event) {
+    event.preventDefault();
+    const typed = byId("query").value.trim();
+    const at = findZone(data, typed.toLowerCase());
+    byId("search-status").textContent = typed && at < 0 ? `No ${data.unit} here matches “${typed}”.` : "";
+    if (typed && at >= 0) {
+      select(at);
+      main.reveal(at);
+    }
+  }
+
+  byId("layer").append(...layers.map(({ key, label }) => element("option", { value: key }, label)));
+  byId("names").append(...data.names.map((value) => element("option", { value })));
+  byId("layer").addEventListener("change", (event) => {
+    state.layer = layers[event.target.selectedIndex];
+    paint();
+  });
+  byId("demand").addEventListener("input", (event) => setDemand(Number(event.target.value)));
+  byId("search").addEventListener("submit", search);
+  byId("query").addEventListener("change", search);
+  for (const button of document.querySelectorAll("[data-file]")) {
+    button.addEventListener("click", () => save(button.dataset.file, data.files[button.dataset.file]));
+  }
+  if (data.nearest.length) showNearest(data, jump);
+  if (data.budget) showBudget(data.budget);
+  setDemand(data.today);
+}
+
+// An exact name first, then a county's or ZCTA's code, then any part of a name.
+function findZone(data, typed) {
+  const names = data.names.map((name) => name.toLowerCase());
+  const found = [
+    names.indexOf(typed),
+    data.codes.findIndex((codes) => codes.split(" ").includes(typed)),
+    names.findIndex((name) => name.includes(typed)),
+  ];
+  return found.find((at) => at >= 0) ?? -1;
+}
+
+// A file too large to travel inside the report is opened from beside it.
+async function save(name, gzipBase64) {
+  let href = name;
+  if (gzipBase64) {
+    const packed = new Blob([Uint8Array.from(atob(gzipBase64), (letter) => letter.charCodeAt(0))]);
+    const file = await new Response(packed.stream().pipeThrough(new DecompressionStream("gzip"))).blob();
+    href = URL.createObjectURL(file);
+  }
+  element("a", { href, download: name }).click();
+}

@@ -1,0 +1,151 @@
+"""The folium maps: zones over their counties, with depots, no-fly areas and routes."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import folium
+import pandas as pd
+import shapely
+from markupsafe import Markup
+
+from fleetswitch.errors import InputError
+from fleetswitch.geo.shapes import Shapes
+from fleetswitch.maps.html import inert, render
+from fleetswitch.maps.palette import INK, MUTED, Swatch
+
+USGS_TILES = (
+    "https://basemap.nationalmap.gov/arcgis/rest/services/USGSTopo/MapServer/tile/{z}/{y}/{x}"
+)
+NO_FLY_STYLE = {"color": "#b3261e", "weight": 1.5, "dashArray": "5 4", "fillOpacity": 0.1}
+LAND_STYLE = {"color": "#b4bbc3", "weight": 1, "fillColor": "#f6f4ee", "fillOpacity": 0.7}
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Geometry ready to draw."""
+
+    shapes: Shapes
+    frame: list[list[float]]
+    land: Shapes
+    no_fly: Shapes
+    no_fly_label: str
+    depots: pd.DataFrame | None
+    credit: str
+
+
+@dataclass(frozen=True)
+class Embedded:
+    """A folium map as a script for one of our pages, which supplies an element with its name."""
+
+    name: str
+    script: Markup
+
+
+def base_map(frame: list[list[float]], basemap: str | None) -> folium.Map:
+    """`basemap` is `usgs`, a tile address or `none`. Left out, USGS is offered but not loaded."""
+    chart = folium.Map(tiles=None, zoom_snap=0.1, font_size="13px", scroll_wheel_zoom=False)
+    chart.default_js, chart.default_css = [], []
+    if basemap in (None, "usgs"):
+        tiles, credit = USGS_TILES, "USGS The National Map"
+    elif basemap.startswith(("http://", "https://")) and "{z}" in basemap and "{{" not in basemap:
+        tiles, credit = basemap, inert(basemap.split("/")[2])
+    elif basemap != "none":
+        raise InputError(
+            f"--basemap cannot be {basemap!r}. Use usgs, none, or an address with {{z}}/{{x}}/{{y}}."
+        )
+    if basemap != "none":
+        folium.TileLayer(
+            tiles,
+            attr=credit,
+            name="Base map (online)",
+            overlay=True,
+            show=basemap is not None,
+            max_native_zoom=16,
+        ).add_to(chart)
+    chart.fit_bounds(frame, padding=(12, 12))
+    return chart
+
+
+def shape_layer(
+    shapes: Shapes, properties: Sequence[dict[str, Any]] | None = None, **options: Any
+) -> folium.GeoJson:
+    features = [
+        {"type": "Feature", "id": at, "properties": each, "geometry": json.loads(shape)}
+        for at, (shape, each) in enumerate(
+            zip(shapely.to_geojson(shapes), properties or [{} for _ in shapes], strict=True)
+        )
+    ]
+    return folium.GeoJson({"type": "FeatureCollection", "features": features}, **options)
+
+
+def zone_map(scene: Scene, zones: folium.GeoJson, basemap: str | None) -> folium.Map:
+    chart = base_map(scene.frame, basemap)
+    if len(scene.land):
+        shape_layer(scene.land, control=False, interactive=False, style=LAND_STYLE).add_to(chart)
+    zones.add_to(chart)
+    add_no_fly(chart, scene.no_fly, scene.no_fly_label)
+    if scene.depots is not None:
+        group = folium.FeatureGroup("Depots").add_to(chart)
+        for name, lon, lat in scene.depots[["depot", "lon", "lat"]].itertuples(index=False):
+            icon = folium.DivIcon(icon_size=(16, 16), class_name="depot")
+            folium.Marker([lat, lon], icon=icon, tooltip=inert(name)).add_to(group)
+    return with_layer_control(chart)
+
+
+def add_no_fly(chart: folium.Map, areas: Shapes, label: str) -> None:
+    if len(areas):
+        shape_layer(areas, name=label, interactive=False, style=NO_FLY_STYLE).add_to(chart)
+
+
+def with_layer_control(chart: folium.Map) -> folium.Map:
+    if any(getattr(child, "control", False) for child in chart._children.values()):
+        folium.LayerControl(collapsed=False).add_to(chart)
+    return chart
+
+
+def embed(chart: folium.Map) -> Embedded:
+    figure: Any = chart.get_root()
+    chart.render()
+    return Embedded(chart.get_name(), Markup(figure.script.render()))
+
+
+def standalone_map(
+    scene: Scene,
+    swatches: Sequence[Swatch],
+    kinds: Sequence[int],
+    tooltips: Sequence[Sequence[str]],
+    basemap: str | None,
+) -> folium.Map:
+    """A fleet map to show in a notebook, add layers to or save. `kinds` index `swatches`."""
+    properties = [
+        {"kind": kind, "about": "<br>".join(map(inert, lines))}
+        for kind, lines in zip(kinds, tooltips, strict=True)
+    ]
+    zones = shape_layer(
+        scene.shapes,
+        properties,
+        control=False,
+        style_function=lambda feature: {
+            "color": MUTED,
+            "weight": 0.7,
+            "fillOpacity": 0.9,
+            "fillColor": f"url(#fill-{feature['properties']['kind']})",
+        },
+        highlight_function=lambda _: {"color": INK, "weight": 2.5},
+        tooltip=folium.GeoJsonTooltip(["about"], labels=False),
+    )
+    chart = zone_map(scene, zones, basemap)
+    figure: Any = chart.get_root()
+    figure.header.add_child(_verbatim(render("map_head.html")), name="leaflet", index=1)
+    legend = render("map_legend.html", swatches=swatches, shown=set(kinds), credit=scene.credit)
+    figure.html.add_child(_verbatim(legend))
+    return chart
+
+
+def _verbatim(text: str) -> folium.Element:
+    """folium would otherwise read the text as a template."""
+    element: Any = folium.Element("{{ this.text }}")
+    element.text = text
+    return element  # type: ignore[no-any-return]

@@ -1,0 +1,72 @@
+"""The parts of a report page, shown as HTML or as text in a terminal."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fleetswitch.maps.leaflet import Embedded
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table of text. The columns in `words` are left-aligned; the others hold figures."""
+
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    words: Sequence[int] = (0,)
+
+    def as_text(self) -> str:
+        lines = [self.header, *self.rows]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        aligned = (
+            "  ".join(
+                cell.ljust(width) if at in self.words else cell.rjust(width)
+                for at, (cell, width) in enumerate(zip(line, widths, strict=True))
+            ).rstrip()
+            for line in lines
+        )
+        return f"{self.caption}\n" + textwrap.indent("\n".join(aligned), "  ")
+
+
+@dataclass(frozen=True)
+class Figure:
+    caption: str
+    svg_base64: str
+
+
+@dataclass(frozen=True)
+class Section:
+    heading: str
+    paragraphs: Sequence[str] = ()
+    figures: Sequence[Figure] = ()
+    grids: Sequence[Grid] = ()
+    map: "Embedded | None" = None
+
+
+def usd(value: float | None, decimals: int = 0) -> str:
+    if value is None or not math.isfinite(value):
+        return "n/a"
+    return f"{'-' if round(value, decimals) < 0 else ''}${abs(value):,.{decimals}f}"
+
+
+def number(value: float | None, missing: str = "never") -> str:
+    """About four significant digits, and never an exponent for an everyday size."""
+    if value is None or not math.isfinite(value):
+        return missing
+    if abs(value) >= 1000:
+        return f"{value:,.0f}"
+    return f"{value:.4g}"
+
+
+def percent(share: float | None, decimals: int = 1) -> str:
+    if share is None or not math.isfinite(share):
+        return "n/a"
+    return f"{round(100 * share, decimals) + 0.0:.{decimals}f}%"
+
+
+def counted(count: float, noun: str, plural: str = "") -> str:
+    return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"

@@ -1,0 +1,34 @@
+"""Charts of one demand path, with a rule's triggers and switches."""
+
+import numpy as np
+
+from fleetswitch.engine.replay import Replay
+from fleetswitch.engine.rules import RULES
+from fleetswitch.maps.charts import DENSITY, Line, line_chart
+from fleetswitch.maps.page import Figure, counted
+
+
+def path_chart(caption: str, replay: Replay, rule: str) -> Figure:
+    row, days = RULES.index(rule), np.arange(len(replay.observed))
+    density = np.where(replay.observed > 0, replay.observed, np.nan)
+    change = np.diff(replay.fleet[row], prepend=0) * replay.switched[row]
+
+    def in_view(trigger: np.typing.NDArray[np.floating]) -> np.typing.NDArray[np.floating]:
+        near = (trigger > np.nanmin(density) / 4) & (trigger < np.nanmax(density) * 4)
+        return np.where(near, trigger, np.nan)
+
+    lines = [
+        Line("Demand", days, density, "faint"),
+        Line("Upper trigger", days, in_view(replay.up_at[row])),
+        Line("Lower trigger", days, in_view(replay.down_at[row])),
+        Line("Drones added", days[change > 0], density[change > 0], "^"),
+        Line("Drones removed", days[change < 0], density[change < 0], "v"),
+    ]
+    switches = counted(replay.switched[row].sum(), "switch", "switches")
+    return line_chart(f"{caption} ({switches}).", lines, "Day", DENSITY, log="y")
+
+
+def lead_chart(caption: str, replay: Replay) -> Figure:
+    days, gains = np.arange(len(replay.observed)), replay.saving_usd - replay.saving_usd[0]
+    lines = [Line(rule, days, gain) for rule, gain in zip(RULES[1:], gains[1:], strict=True)]
+    return line_chart(caption, lines, "Day", "Gain over the immediate rule, $", zero_line=True)

@@ -1,0 +1,83 @@
+"""Still maps drawn by matplotlib: a PNG for slides, and figures for reports."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from textwrap import fill
+
+import geopandas
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Canvas
+from matplotlib.patches import Patch
+
+from fleetswitch.maps.charts import STYLE, as_figure, axes_in_style
+from fleetswitch.maps.leaflet import LAND_STYLE, NO_FLY_STYLE, Scene
+from fleetswitch.maps.page import Figure
+from fleetswitch.maps.palette import INK, MUTED, Swatch
+
+HATCHES = {"": "", "dots": "...", "lines": "///", "grid": "+++", "bars": "|||", "crosses": "xxx"}
+
+
+def save_slide(
+    path: Path,
+    scene: Scene,
+    swatches: Sequence[Swatch],
+    kinds: Sequence[int],
+    title: str,
+    lead: str,
+) -> None:
+    with mpl.rc_context(STYLE):
+        canvas = Canvas(figsize=(12.8, 7.2))
+        handles = _draw(canvas.add_axes((0.38, 0.02, 0.61, 0.96)), scene, swatches, kinds)
+        canvas.text(0.03, 0.94, fill(title, 26), size=21, weight="bold", va="top")
+        canvas.text(0.03, 0.8, fill(lead, 38), size=14, va="top", linespacing=1.4)
+        canvas.text(0.03, 0.04, fill(f"Model estimate. {scene.credit}", 60), size=9, color=MUTED)
+        canvas.legend(handles=handles, loc=(0.025, 0.16), fontsize=13, handleheight=1.4)
+        canvas.savefig(path, dpi=150)
+
+
+def map_figure(
+    caption: str, scene: Scene, swatches: Sequence[Swatch], kinds: Sequence[int]
+) -> Figure:
+    with axes_in_style(5) as axes:
+        handles = _draw(axes, scene, swatches, kinds)
+        axes.figure.legend(handles=handles, loc="outside lower center", ncols=2)
+        return as_figure(axes, caption)
+
+
+def _draw(
+    axes: Axes, scene: Scene, swatches: Sequence[Swatch], kinds: Sequence[int]
+) -> list[Patch]:
+    def plot(shapes: object, **style: object) -> None:
+        geopandas.GeoSeries(shapes).plot(ax=axes, aspect=None, **style)
+
+    if len(scene.land):
+        plot(
+            scene.land, color=LAND_STYLE["fillColor"], edgecolor=LAND_STYLE["color"], linewidth=0.6
+        )
+    handles = []
+    for kind in np.unique(kinds):
+        swatch = swatches[kind]
+        style = {"facecolor": swatch.colour, "hatch": HATCHES[swatch.pattern], "linewidth": 0}
+        with mpl.rc_context({"hatch.linewidth": 0.5}):
+            plot(scene.shapes[np.equal(kinds, kind)], edgecolor="#ffffff88", **style)
+            handles.append(Patch(label=swatch.label, edgecolor="#ffffff88", **style))  # type: ignore[arg-type]
+        if swatch.colour == "#ffffff":
+            handles[-1].set(edgecolor=MUTED, linewidth=0.5)
+    plot(
+        scene.shapes, facecolor="none", edgecolor=MUTED, linewidth=0.4 if len(kinds) < 500 else 0.1
+    )
+    if len(scene.no_fly):
+        plot(scene.no_fly, facecolor="none", edgecolor=NO_FLY_STYLE["color"], linestyle="--")
+        handles.append(
+            Patch(label=scene.no_fly_label, fill=False, color=str(NO_FLY_STYLE["color"]), ls="--")
+        )
+    if scene.depots is not None:
+        axes.plot(scene.depots["lon"], scene.depots["lat"], "D", color=INK, markeredgecolor="white")
+    (south, west), (north, east) = scene.frame
+    margin = 0.03 * max(north - south, east - west)
+    axes.set(xlim=(west - margin, east + margin), ylim=(south - margin, north + margin))
+    axes.set_aspect(1 / np.cos(np.radians((south + north) / 2)))
+    axes.set_axis_off()
+    return handles

@@ -21,7 +21,9 @@ from fleetswitch.errors import DownloadError, InputError
 FIRST_YEAR = 2021
 API_URL = "https://api.census.gov"
 VARIABLE, GEOGRAPHY = "B01003_001E", "zip code tabulation area"
-FILE_PATH = "programs-surveys/acs/summary_file/{0}/table-based-SF/data/5YRData/acsdt5y{0}-b01003.dat"
+FILE_PATH = (
+    "programs-surveys/acs/summary_file/{0}/table-based-SF/data/5YRData/acsdt5y{0}-b01003.dat"
+)
 ZCTA_PREFIX = "860Z200US"
 # A whole year lacks about 20 of the ZCTAs. A reply that lacks more was cut short.
 LEAST_SHARE_OF_ZCTAS = 0.99

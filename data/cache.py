@@ -7,7 +7,12 @@ import platformdirs
 
 
 def is_offline(asked: bool) -> bool:
-    return asked or os.environ.get("FLEETSWITCH_OFFLINE", "").lower() not in ("", "0", "false", "no")
+    return asked or os.environ.get("FLEETSWITCH_OFFLINE", "").lower() not in (
+        "",
+        "0",
+        "false",
+        "no",
+    )
 
 
 def cache_folder() -> Path:

@@ -20,7 +20,9 @@ ORDERED_FORMATS = {"mdy": ("%m-%d-%Y", "%m-%d-%y"), "dmy": ("%d-%m-%Y", "%d-%m-%
 def is_dates(cells: "pd.Series[str]", *, named: bool) -> bool:
     """Only a column whose name says so may hold Excel's day numbers."""
     readings = _readings(cells.head(50))
-    return any(dates.notna().mean() > 0.7 for key, dates in readings.items() if named or key != "excel")
+    return any(
+        dates.notna().mean() > 0.7 for key, dates in readings.items() if named or key != "excel"
+    )
 
 
 def read_dates(

@@ -28,7 +28,9 @@ class TransientError(DownloadError):
 
     def __init__(self, message: str, retry_after: str = "") -> None:
         super().__init__(message)
-        self.wait_seconds = min(int(retry_after), MAX_RETRY_AFTER_SECONDS) if retry_after.isdigit() else 0
+        self.wait_seconds = (
+            min(int(retry_after), MAX_RETRY_AFTER_SECONDS) if retry_after.isdigit() else 0
+        )
 
 
 def files_url(path: str) -> str:
@@ -65,7 +67,10 @@ def _download_once(url: str, target: Path, patience_seconds: float) -> None:
             raise DownloadError(status)
         length = reply.headers.get("Content-Length", "")
         total = int(length) if length.isdigit() else None
-        with target.open("wb") as file, progress_bar(f"Downloading {target.name}", total) as advance:
+        with (
+            target.open("wb") as file,
+            progress_bar(f"Downloading {target.name}", total) as advance,
+        ):
             try:
                 for chunk in reply.iter_content(1 << 16):
                     if not file.tell() and chunk.lstrip().startswith(b"<"):

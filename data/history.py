@@ -34,11 +34,10 @@ class History:
 def read_history(
     source: TableSource,
     notices: list[str],
-    *,
-    date_column: str | None = None,
-    demand_column: str | None = None,
-    key_column: str | None = None,
-    date_order: str | None = None,
+    date_column: str | None,
+    demand_column: str | None,
+    key_column: str | None,
+    date_order: str | None,
 ) -> History:
     table = read_table(source)
     dated = [table.column(date_column, "--date-column")] if date_column else _date_columns(table)

@@ -152,12 +152,16 @@ def _from_json(text: str, name: str) -> Table:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid JSON: {error}. Download it again.") from None
     if isinstance(content, dict) and isinstance(content.get("features"), list):
-        content = [isinstance(each, dict) and each.get("properties") for each in content["features"]]
+        content = [
+            isinstance(each, dict) and each.get("properties") for each in content["features"]
+        ]
     if isinstance(content, list) and all(isinstance(row, list) for row in content):
         return _from_rows(name, content)
     if isinstance(content, list) and all(isinstance(row, dict) for row in content):
         return from_frame(pd.DataFrame(content, dtype=object), name)
-    raise InputError(f"{name} is JSON but not a table. Give a list of rows, as the Census API does.")
+    raise InputError(
+        f"{name} is JSON but not a table. Give a list of rows, as the Census API does."
+    )
 
 
 def _from_rows(name: str, raw_rows: Sequence[Sequence[object]], delimiter: str = "") -> Table:

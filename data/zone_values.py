@@ -68,7 +68,9 @@ def read_zone_values(
         if differs.any():
             raise table.bad_cell(differs.idxmax(), key, "has two populations. Keep one row of it")
     elif len(repeated):
-        notices.append(f"{table.name}: rows for one zone were added up: {listing(repeated.unique())}.")
+        notices.append(
+            f"{table.name}: rows for one zone were added up: {listing(repeated.unique())}."
+        )
     grouped = values.groupby(zone)
     by_zone = grouped.first() if kind == "population" else grouped.sum(min_count=1)
 
@@ -101,7 +103,9 @@ def _value_column(table: Table, kind: str, key: str, typed: str | None) -> tuple
         return table.column(typed, flag), []
     excluded = {key, *table.named(NEVER_THE_VALUE)}
     named = [column for column in table.named(VALUE_NAMES[kind]) if column not in excluded]
-    numeric = [name for name in table.cells if name not in excluded and is_numeric(table, str(name))]
+    numeric = [
+        name for name in table.cells if name not in excluded and is_numeric(table, str(name))
+    ]
     candidates = [*(name for name in named if name in numeric), *named, *map(str, numeric)]
     if not candidates:
         raise table.no_column("no column of numbers", flag)

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleetswitch.engine.arrays import Floats, Ints
+from fleetswitch.engine.arrays import Bools, Floats, Ints
 from fleetswitch.engine.budget import cheapest_within
 from fleetswitch.engine.costs import COMPONENTS, Parcel, cheapest, cost_parcel
 from fleetswitch.engine.policy import Policy
-from fleetswitch.engine.scenario import Scenario
+from fleetswitch.engine.scenario import MIXED, TRUCK_ONLY, Scenario
 from fleetswitch.engine.sites import Sites
 
 UNKNOWN_FLEET = -1
@@ -29,6 +29,18 @@ class Allocation:
     @property
     def saving_usd(self) -> Floats:
         return self.truck_only["usd"] - self.assigned("usd")
+
+    def totals_usd(self, scenario: Scenario) -> dict[str, float | None]:
+        """Each fleet run everywhere, then the mix. None for a fleet that cannot reach a zone."""
+        by_zone = {
+            TRUCK_ONLY: self.truck_only["usd"],
+            **dict(zip(scenario.fleet_names, self.by_fleet["usd"], strict=True)),
+            MIXED: self.assigned("usd"),
+        }
+        return {
+            name: float(usd.sum()) if np.isfinite(usd).all() else None
+            for name, usd in by_zone.items()
+        }
 
 
 def allocate(
@@ -63,7 +75,7 @@ def allocate(
     return Allocation(fleet, by_fleet, truck_only)
 
 
-def in_reach(scenario: Scenario, sites: Sites) -> np.typing.NDArray[np.bool_]:
+def in_reach(scenario: Scenario, sites: Sites) -> Bools:
     """The sites that trucks alone, and some fleet on offer, can serve within a shift."""
     alone, *offered = (
         np.isfinite(cost_parcel(scenario, fleet, sites, np.ones(len(sites))).usd)

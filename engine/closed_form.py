@@ -49,7 +49,9 @@ class Gbm:
         far, near = large / self.variance, 2 * self.discount / large
         return (-far, near) if drift > 0 else (-near, far)
 
-    def terms(self, a: Floats, b: Floats, root: Floats, usd: Floats) -> tuple[Floats, Floats, Floats]:
+    def terms(
+        self, a: Floats, b: Floats, root: Floats, usd: Floats
+    ) -> tuple[Floats, Floats, Floats]:
         """P, N and the daily saving less interest on `usd`, at the density `root` squared."""
         g0, g1 = self.roots
         linear, half, interest = a * root * root, b * root, self.discount * usd

@@ -139,7 +139,11 @@ def best_fit(series: Series, half_life_days: float | None, *, noisy: bool) -> Ev
         return at(start)
     bounds = [(grid[0], grid[-1]) for grid in grids]
     found = minimize(
-        lambda logs: at(logs).deviance, start, method="L-BFGS-B", bounds=bounds, options={"eps": 1e-4}
+        lambda logs: at(logs).deviance,
+        start,
+        method="L-BFGS-B",
+        bounds=bounds,
+        options={"eps": 1e-4},
     )
     return at(found.x)
 

@@ -39,7 +39,9 @@ class Evaluation:
 def evaluate(series: Series, half_life_days: float, noise_ratio: float) -> Evaluation:
     decay, spread, extra = _shape(series, half_life_days)
     noise = noise_ratio + extra
-    bands = np.stack([spread * (1 - decay**2) + noise * (1 + decay**2), np.roll(-decay * noise, -1)])
+    bands = np.stack(
+        [spread * (1 - decay**2) + noise * (1 + decay**2), np.roll(-decay * noise, -1)]
+    )
     factor = cholesky_banded(bands, lower=True, check_finite=False)
 
     columns = np.column_stack([series.regressors, series.log_volume])

@@ -40,6 +40,10 @@ class Options:
         shares = np.stack([pure[0], mix / mix.sum(), pure[-1]])
         return cls(scenario, [names[0], MIXED, names[-1]], shares)
 
+    @property
+    def is_regional(self) -> bool:
+        return MIXED in self.names
+
     def with_scenario(self, scenario: Scenario) -> "Options":
         return Options(scenario, self.names, self.shares)
 
@@ -59,7 +63,9 @@ class Options:
         switching = self.scenario.switching
         drones = self.shares @ np.array([fleet.drones for fleet in self.scenario.fleets])
         added = (drones[None, :] - drones[:, None]) / DRONES_PER_SWITCHING_COST
-        exit_usd = switching.cost_usd if switching.exit_cost_usd is None else switching.exit_cost_usd
+        exit_usd = (
+            switching.cost_usd if switching.exit_cost_usd is None else switching.exit_cost_usd
+        )
         usd = np.abs(added) * np.where(added > 0, switching.cost_usd, exit_usd)
         for start, row in switching.matrix_usd.items():
             for end, cost_usd in row.items():

@@ -220,5 +220,16 @@ class Scenario(Section):
 
     def with_drones(self, *counts: int) -> "Scenario":
         """A copy whose fleets are plain trucks carrying these numbers of drones."""
-        fleets = [drone_fleet(count).model_dump(exclude_unset=True) for count in counts]
-        return self.with_values({"fleets": fleets, "switching.matrix_usd": {}, "regional.mix": {}})
+        return self.with_fleets([drone_fleet(count) for count in counts])
+
+    def with_fleets(self, fleets: list[Fleet]) -> "Scenario":
+        """A copy with these fleets, less whatever it says of any others."""
+        names = {fleet.name for fleet in fleets}
+
+        def kept(by_fleet: dict[str, Any]) -> dict[str, Any]:
+            return {name: value for name, value in by_fleet.items() if name in names}
+
+        matrix = {name: kept(row) for name, row in kept(self.switching.matrix_usd).items()}
+        return self.model_copy(update={"fleets": tuple(fleets)}).with_values(
+            {"switching.matrix_usd": matrix, "regional.mix": kept(self.regional.mix)}
+        )

@@ -64,7 +64,9 @@ def average_stop(
     else:
         # Eq. 6. The study prices this wait but takes no time off the shift for it.
         away_hours = flight_miles / drone.mph + drone.drop_seconds / SECONDS_PER_HOUR
-        wait_hours = share * np.maximum(away_hours - drive_miles / truck.local_mph, 0) * (drones > 0)
+        wait_hours = (
+            share * np.maximum(away_hours - drive_miles / truck.local_mph, 0) * (drones > 0)
+        )
     flights = cycle.flights / stops
     return Stop(
         drive_miles / stops, hours / stops, flights, flights * flight_miles, wait_hours / stops

@@ -67,7 +67,9 @@ def run_trial(scenario: Scenario, fleet: Fleet, site: Sites, density: float, see
 
     def day(dispatcher: Dispatcher) -> tuple[Floats, float]:
         """Dollars and routes per parcel at the strip width that proves cheapest, and the width."""
-        width = min(STRIP_WIDTHS, key=lambda w: per_parcel(dispatcher, build(dispatcher, sample, w))[0])
+        width = min(
+            STRIP_WIDTHS, key=lambda w: per_parcel(dispatcher, build(dispatcher, sample, w))[0]
+        )
         routes = build(dispatcher, whole, width)
         built.extend(routes)
         return per_parcel(dispatcher, routes), width * spacing_miles
@@ -79,7 +81,9 @@ def run_trial(scenario: Scenario, fleet: Fleet, site: Sites, density: float, see
         if no_fly or drone.grounded_share:
             (usd_alone, routes_alone), _ = day(replace(dispatcher, drones=0))
             usd = np.average([usd, usd_alone], weights=[1 - no_fly, no_fly])
-            usd = np.average([usd, usd_alone], weights=[1 - drone.grounded_share, drone.grounded_share])
+            usd = np.average(
+                [usd, usd_alone], weights=[1 - drone.grounded_share, drone.grounded_share]
+            )
             routes = np.average([routes, routes_alone], weights=[1 - no_fly, no_fly])
         usd += routes * (drone.van_kit_usd_per_day + fleet.drones * drone.usd_per_day)
     return Trial(

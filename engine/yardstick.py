@@ -30,7 +30,8 @@ def optimised_usd_per_parcel(
         return None
 
     # As in the other trials, vans are full: the linehaul is shared by a whole route's parcels.
-    hours, parcels = best.duration() / UNITS_PER_HOUR, int(stops.parcels.sum())
+    hours = best.duration() / UNITS_PER_HOUR
+    parcels = STOPS * scenario.demand.parcels_per_stop  # so few stops' own count is too noisy
     vans = max(hours / local_shift_hours, parcels / truck.capacity_parcels)
     miles = best.distance() / UNITS_PER_MILE + vans * dispatcher.linehaul_road_miles
     usd = (

@@ -37,12 +37,11 @@ def load_scenario(
         layers.append(("--carrier", carrier_layer(carrier)))
     layers += [("--set", _nested(key, value)) for key, value in (settings or {}).items()]
     table: dict[str, Any] = {}
+    loaded = Scenario()
     for origin, layer in layers:
         table = _merged(table, layer, origin)
-        checked(table, origin)
-    if fleets:
-        table = _only_fleets(checked(table, "scenario"), fleets)
-    loaded = checked(table, "--fleets")
+        loaded = checked(table, origin)
+    loaded = _only_fleets(loaded, fleets) if fleets else loaded
     if loaded.demand.seasonal and loaded.demand.start_date is None:
         return loaded.with_values({"demand.start_date": date.today()})
     return loaded
@@ -86,21 +85,25 @@ def checked(table: dict[str, Any], origin: str) -> Scenario:
     try:
         return Scenario.model_validate(table)
     except ValidationError as error:
-        problem = error.errors()[0]
+        raise _explained(error, origin) from None
+
+
+def _explained(error: ValidationError, origin: str) -> InputError:
+    problem = error.errors()[0]
     key = ".".join(str(part) for part in problem["loc"])
     if problem["type"] == "extra_forbidden":
         value = problem["input"]
         typed = f"{key}.{next(iter(value))}" if isinstance(value, dict) and value else key
         in_fleet = re.sub(r"^fleets\.\d+\.", "", typed)
         known = known_keys() + (["drones"] if in_fleet != typed else [])
-        raise InputError(f"{origin}: there is no key {typed}. {suggestion(in_fleet, known)}")
+        return InputError(f"{origin}: there is no key {typed}. {suggestion(in_fleet, known)}")
     if key == "format":
-        raise InputError(f"{origin} is in a format that this release cannot read. Upgrade it.")
+        return InputError(f"{origin} is in a format that this release cannot read. Upgrade it.")
     mend = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     if problem["type"] == "string_pattern_mismatch":
         mend = "start with a letter, and use up to 30 letters, digits, spaces and hyphens"
     shown = "" if isinstance(problem["input"], dict | list) else f" cannot be {problem['input']!r}"
-    raise InputError(f"{origin}: {key}{shown}: {mend}." if key else f"{origin}: {mend}.")
+    return InputError(f"{origin}: {key}{shown}: {mend}." if key else f"{origin}: {mend}.")
 
 
 def _nested(dotted: str, value: Any) -> dict[str, Any]:
@@ -131,7 +134,7 @@ def fleet_key(name: str) -> str:
     return re.sub("[^a-z0-9]", "", name.lower())
 
 
-def _only_fleets(scenario: Scenario, fleets: str | Sequence[str]) -> dict[str, Any]:
+def _only_fleets(scenario: Scenario, fleets: str | Sequence[str]) -> Scenario:
     rows = {fleet_key(fleet.name): fleet for fleet in (drone_fleet(0), *scenario.fleets)}
     chosen = {}
     for typed in fleets.split(",") if isinstance(fleets, str) else fleets:
@@ -142,13 +145,8 @@ def _only_fleets(scenario: Scenario, fleets: str | Sequence[str]) -> dict[str, A
                 f"{suggestion(typed, scenario.fleet_names)} DT-n works for any n up to 999."
             )
         fleet = rows.get(key) or drone_fleet(int(key[2:]))
-        chosen[fleet.name] = fleet.model_dump(exclude_unset=True)
-
-    def kept(by_fleet: dict[str, Any]) -> dict[str, Any]:
-        return {name: value for name, value in by_fleet.items() if name in chosen}
-
-    table = scenario.as_table() | {"fleets": list(chosen.values())}
-    matrix = kept(scenario.switching.matrix_usd)
-    table["switching"]["matrix_usd"] = {name: kept(row) for name, row in matrix.items()}
-    table["regional"]["mix"] = kept(scenario.regional.mix)
-    return table
+        chosen[fleet.name] = fleet
+    try:
+        return scenario.with_fleets(list(chosen.values()))
+    except ValidationError as error:
+        raise _explained(error, "--fleets") from None

@@ -217,7 +217,11 @@ def _add_demand(
 
 
 def _current_fleets(
-    territory: Territory, joinable: Zones, scenario: Scenario, source: TableSource, given: DataOptions
+    territory: Territory,
+    joinable: Zones,
+    scenario: Scenario,
+    source: TableSource,
+    given: DataOptions,
 ) -> Ints:
     table, column, zone = read_current_fleets(
         source, joinable, territory.notices, given.get("key_column")

@@ -13,7 +13,9 @@ def read_no_fly(source: LayerSource, notices: list[str]) -> Shapes:
     layer = open_layer(source)
     shapes = layer.polygons(layer.table.cells.index, notices)
     if (dropped := shapely.is_missing(shapes)).any():
-        notices.append(f"{layer.table.name}: {dropped.sum():,} features have no area and are ignored.")
+        notices.append(
+            f"{layer.table.name}: {dropped.sum():,} features have no area and are ignored."
+        )
     return np.asarray(shapes[~dropped])
 
 

@@ -17,6 +17,8 @@ def county_outlines(codes: Iterable[str]) -> Shapes:
 
 @cache
 def _of_state(state_fips: str) -> dict[str, Any]:
-    shapes = shapely.from_ragged_array(shapely.GeometryType.MULTIPOLYGON, *state_outlines(state_fips))
+    shapes = shapely.from_ragged_array(
+        shapely.GeometryType.MULTIPOLYGON, *state_outlines(state_fips)
+    )
     codes = [code for code in counties().index.tolist() if code.startswith(state_fips)]
     return dict(zip(codes, shapes, strict=True))

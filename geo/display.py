@@ -10,7 +10,14 @@ VERTICES_PER_SHAPE = 50
 DECIMALS = 5
 
 
-def for_display(shapes: Shapes) -> Shapes:
+def for_display(*layers: Shapes) -> list[Shapes]:
+    """Each layer lightened, and all moved to one side of the antimeridian together."""
+    together = in_one_piece(np.concatenate([_lightened(layer) for layer in layers]))
+    short = shapely.transform(together, lambda xy: xy.round(DECIMALS))
+    return np.split(short, np.cumsum([len(layer) for layer in layers[:-1]]))
+
+
+def _lightened(shapes: Shapes) -> Shapes:
     """Simplified as one coverage until light enough, so shared borders stay shared."""
     budget = max(MIN_VERTEX_BUDGET, VERTICES_PER_SHAPE * len(shapes))
     tolerance = np.sqrt(np.median(shapely.area(shapes))) / 400 if len(shapes) else 0
@@ -20,7 +27,7 @@ def for_display(shapes: Shapes) -> Shapes:
             break
         tolerance *= max(excess, 2)
         shapes = shapely.coverage_simplify(shapes, tolerance)
-    return np.asarray(shapely.transform(in_one_piece(shapes), lambda xy: xy.round(DECIMALS)))
+    return shapes
 
 
 def frame_on_demand(shapes: Shapes, parcels: Degrees, share: float = 0.99) -> list[list[float]]:

@@ -29,7 +29,9 @@ def attributes(zones: geopandas.GeoDataFrame) -> pd.DataFrame:
 
 
 def _rows(table: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
-    columns = (cells.astype(object).where(cells.notna(), None).tolist() for _, cells in table.items())
+    columns = (
+        cells.astype(object).where(cells.notna(), None).tolist() for _, cells in table.items()
+    )
     return zip(*columns, strict=True)
 
 

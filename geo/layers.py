@@ -112,7 +112,9 @@ def _openable(path: Path) -> str | bytes:
             members = archive.infolist()
         refuse_over(path.name, sum(m.file_size for m in members), MAX_FILE_BYTES, "bytes unpacked")
         shapefiles = [
-            m.filename for m in members if m.filename.endswith(".shp") and "__MACOSX" not in m.filename
+            m.filename
+            for m in members
+            if m.filename.endswith(".shp") and "__MACOSX" not in m.filename
         ]
         if shapefiles:
             return f"/vsizip/{path.resolve()}/{shapefiles[0].rpartition('/')[0]}".rstrip("/")
@@ -147,7 +149,12 @@ def _gdal(name: str) -> Iterator[Any]:
     try:
         with warnings.catch_warnings(action="ignore"):  # of faults that are repaired later
             yield pyogrio
-    except (DataSourceError, DataLayerError, UnicodeDecodeError, shapely.errors.GEOSException) as error:
+    except (
+        DataSourceError,
+        DataLayerError,
+        UnicodeDecodeError,
+        shapely.errors.GEOSException,
+    ) as error:
         raise InputError(
             f"{name} cannot be read as a GIS file ({str(error).split(';')[0].strip()}). "
             "Give a GeoPackage, GeoJSON, TopoJSON or zipped shapefile."

@@ -42,7 +42,9 @@ def official_outlines(zones: pd.DataFrame, notices: list[str], *, offline: bool)
             "Outlines are a sketch drawn from each zone's centre and area, not real boundaries. "
             "For real ones, run `fleetswitch fetch` with a network, or give --zones FILE."
         )
-        return Outlines(rounded(sketch_outlines(zones)), np.full(len(zones), "sketch"), SKETCH_SOURCE)
+        return Outlines(
+            rounded(sketch_outlines(zones)), np.full(len(zones), "sketch"), SKETCH_SOURCE
+        )
     return _completed(zones, shapes, "census", CENSUS_SOURCE, notices)
 
 
@@ -61,7 +63,9 @@ def user_outlines(
         )
     if zone.isna().any():
         others = typed[zone.isna()]
-        not_zctas_first = others.iloc[np.argsort(joinable.keys(others).isin(zctas().index), stable=True)]
+        not_zctas_first = others.iloc[
+            np.argsort(joinable.keys(others).isin(zctas().index), stable=True)
+        ]
         notices.append(
             f"{table.name}: {len(others):,} unmatched features are left out: "
             f"{listing(not_zctas_first.unique())}."

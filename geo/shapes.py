@@ -45,7 +45,9 @@ def polygonal(shapes: Shapes) -> Shapes:
     shapes = shapes.copy()
     invalid = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
-    for row in np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION):
+    for row in np.flatnonzero(
+        shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
+    ):
         parts = shapely.get_parts(shapes[row])
         shapes[row] = shapely.union_all(parts[shapely.area(parts) > 0])
     shapes[~(shapely.area(shapes) > 0)] = None

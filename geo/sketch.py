@@ -41,7 +41,9 @@ def _sketch_county(county: Any, points: Degrees, reach_miles: Degrees) -> Shapes
     cells = discs(points[:, 0], points[:, 1], reach_miles)
     if len(points) > 1:
         to_square = np.array([np.cos(np.radians(points[:, 1].mean())), 1])
-        frame = shapely.box(*(points.min(axis=0) * to_square - 9), *(points.max(axis=0) * to_square + 9))
+        frame = shapely.box(
+            *(points.min(axis=0) * to_square - 9), *(points.max(axis=0) * to_square + 9)
+        )
         diagram = shapely.voronoi_polygons(
             shapely.multipoints(points * to_square), extend_to=frame, ordered=True
         )

@@ -1,0 +1,28 @@
+"""The `fleetswitch` command."""
+
+import gc
+import io
+import sys
+
+from fleetswitch.errors import InputError
+
+# Importing geopandas makes a million objects that never become garbage. At the default threshold
+# the collector walks them again and again, for a tenth of a county's run.
+COLLECT_AFTER_OBJECTS = 200_000
+
+
+def main() -> None:
+    gc.set_threshold(COLLECT_AFTER_OBJECTS)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # for consoles that lack a character
+
+    from fleetswitch.cli.commands import app
+
+    try:
+        app(prog_name="fleetswitch")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    finally:
+        gc.freeze()  # nor need they be walked on the way out

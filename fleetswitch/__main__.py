@@ -1,0 +1,4 @@
+from fleetswitch.cli import main
+
+if __name__ == "__main__":
+    main()

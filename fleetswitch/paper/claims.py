@@ -1,0 +1,89 @@
+"""A printed figure beside ours, and the verdict that follows from the tolerance."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fleetswitch.engine.options import Options
+from fleetswitch.engine.scenario import Scenario
+from fleetswitch.engine.steps import Step, service_steps
+from fleetswitch.maps.page import Figure, Grid, Section, number
+
+TOLERANCE = 0.05
+ONE_PATH = "The study used one random path, which it did not publish; ours is a mean over many."
+UNPRINTED_COSTS = "The study does not give its costs per mile or stop time, so ours are fitted."
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A number, or a statement in words that ours must match exactly."""
+
+    source: str
+    what: str
+    printed: float | str
+    ours: float | str | None
+    reason: str = UNPRINTED_COSTS  # shown if they differ
+    error: float | None = None
+    fitted: bool = False
+
+    @property
+    def agrees(self) -> bool:
+        if isinstance(self.printed, str) or isinstance(self.ours, str) or self.ours is None:
+            return self.printed == self.ours
+        return abs(self.ours - self.printed) <= TOLERANCE * abs(self.printed)
+
+    @property
+    def verdict(self) -> str:
+        return "differs" if not self.agrees else "fitted" if self.fitted else "reproduces"
+
+    def as_json(self) -> dict[str, Any]:
+        shown = {key: getattr(self, key) for key in ("source", "what", "printed", "ours", "error")}
+        return shown | {"verdict": self.verdict, "reason": None if self.agrees else self.reason}
+
+
+@dataclass(frozen=True)
+class Chapter:
+    heading: str
+    introduction: str
+    figures: Sequence[Figure]
+    claims: Sequence[Claim]
+    grids: Sequence[Grid] = ()
+
+    def section(self) -> Section:
+        """Reasons are numbered and listed once, as many claims share one."""
+        reasons = list(dict.fromkeys(claim.reason for claim in self.claims if not claim.agrees))
+        rows = [
+            [
+                claim.source,
+                claim.what,
+                claim.printed if isinstance(claim.printed, str) else f"{claim.printed:,}",
+                _shown(claim.ours) + (f" ± {number(round(claim.error, 1))}" if claim.error else ""),
+                f"✓ {claim.verdict}"
+                if claim.agrees
+                else f"✗ differs ({reasons.index(claim.reason) + 1})",
+            ]
+            for claim in self.claims
+        ]
+        header = ["Where", "What", "Printed", "Ours", "Verdict"]
+        grids = [Grid("Printed beside ours", header, rows, (0, 1, 4))]
+        if reasons:
+            numbered = [[f"({at})", reason] for at, reason in enumerate(reasons, start=1)]
+            grids.append(Grid("Why they differ", ["", "Reason"], numbered, (0, 1)))
+        return Section(self.heading, [self.introduction], self.figures, [*grids, *self.grids])
+
+
+def _shown(value: float | str | None) -> str:
+    return value if isinstance(value, str) else number(value)
+
+
+def first_step(scenario: Scenario) -> Step:
+    return service_steps(Options.fleets(scenario))[0][0]
+
+
+def direction(values: Sequence[float | None]) -> str:
+    changes = np.diff([math.nan if value is None else value for value in values])
+    words = {"rises": changes > 1e-6, "falls": changes < -1e-6, "stays": np.abs(changes) <= 1e-6}
+    return next((word for word, holds in words.items() if holds.all()), "varies")

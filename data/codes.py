@@ -18,14 +18,15 @@ COUNTY_PREFIX = "0500000US"
 
 def match_key(code: str, *, zips: bool) -> str:
     """What two spellings of one code have in common. ZIP codes come out as five digits."""
-    key = unicodedata.normalize("NFC", " ".join(code.casefold().split()))
+    key = unicodedata.normalize("NFKC", " ".join(code.casefold().split()))
     if not key.isdigit():
         key = re.sub(r"^(\d+)[.,]0*$", r"\1", CENSUS_PREFIX.sub("", key))
     if not zips:
         return key.lstrip("0") or key if key.isdigit() else key
     if len(key) == 5 and key.isdigit():
         return key
-    key = re.sub(r"^(\d\d?)[,.](\d{3})$", r"\1\2", key)
+    key = re.sub(r"^(\d\d?)[,. ](\d{3})$", r"\1\2", key)
+    key = f"{float(key):.0f}" if re.fullmatch(r"\d\.\d+e\+?0?[2-4]", key) else key
     plus_four = re.fullmatch(r"(\d{3,5})[- –+]*\d{4}", key)
     key = plus_four[1] if plus_four else key
     return key.zfill(5) if key.isdigit() and len(key) > 2 else key

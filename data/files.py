@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -11,6 +12,8 @@ from pathlib import Path
 from fleetswitch.errors import InputError
 
 BUNDLED = Path(__file__).parent / "bundled"
+# Whole words of high bytes belong to some other code page, and UTF-8 pairs to a damaged file.
+NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|\xc3[\x80-\xbf]")
 BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -45,7 +48,8 @@ def decode(raw: bytes, name: str) -> str:
     encodings = [encoding for mark, encoding in BYTE_ORDER_MARKS if raw.startswith(mark)][:1]
     if not encodings and b"\0" in raw[:4]:
         encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
+    western = [] if NOT_WESTERN.search(raw) else ["cp1252"]
+    for encoding in encodings or ["utf-8", *western]:
         try:
             text = raw.decode(encoding)
         except UnicodeDecodeError:

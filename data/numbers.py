@@ -19,7 +19,7 @@ def is_numeric(table: Table, column: str) -> bool:
 def read_numbers(
     table: Table, column: str, *, whole: bool = False, small: bool = False
 ) -> "pd.Series[float]":
-    """NaN where unknown. That values are `whole`, or `small` (under 1,000), settles what 1.200 is."""
+    """NaN where unknown. Being `whole`, or `small` (under 1,000), settles what 1.200 is."""
     known = _known(table.cells[column])
     with_point, with_comma = known.str.fullmatch(WITH_POINT), known.str.fullmatch(WITH_COMMA)
     if not (readable := with_point | with_comma).all():
@@ -43,8 +43,8 @@ def read_numbers(
                 "could have a decimal mark or a thousands separator. Save the column without "
                 "thousands separators, and with other than three decimals",
             )
-    if (is_huge := values.abs() > 1e12).any():
-        raise table.bad_cell(is_huge.idxmax(), column, "is impossibly large. Correct it")
+    if not (fits := values.abs() <= 1e12).all():
+        raise table.bad_cell(fits.idxmin(), column, "is not a plausible number. Correct it")
     return values.astype(float).mask(values.isin(SENTINELS)).reindex(table.cells.index)
 
 
@@ -57,7 +57,7 @@ def read_amounts(table: Table, column: str, *, whole: bool = False) -> "pd.Serie
 
 
 def _known(cells: "pd.Series[str]") -> "pd.Series[str]":
-    text = cells.str.lower()
+    text = cells.str.normalize("NFKC").str.lower()
     text = text[~(text.isin(UNKNOWN) | text.str.fullmatch(r"\*+"))]
     text = text.str.replace("−", "-").str.replace(r"^\((.*)\)$", r"-\1", regex=True)
-    return text.str.replace("(?<=\\d)[ \u00a0\u202f\u2009'\u2019](?=\\d{3}(?!\\d))", "", regex=True)
+    return text.str.replace("(?<=\\d)[ '\u2019](?=\\d{3}(?!\\d))", "", regex=True)

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, time
+from itertools import pairwise
 from pathlib import Path
 
 import pandas as pd
@@ -166,7 +167,7 @@ def _from_json(text: str, name: str) -> Table:
 
 def _from_rows(name: str, raw_rows: Sequence[Sequence[object]], delimiter: str = "") -> Table:
     rows = {number: list(map(_text, row)) for number, row in enumerate(raw_rows, start=1)}
-    rows = {number: row for number, row in rows.items() if any(row)}
+    rows = {number: row for number, row in rows.items() if any(row) and row[0][:3] != "```"}
     filled = {number: sum(map(bool, row)) for number, row in rows.items()}
     if max(filled.values(), default=0) < 2 or len(rows) < 2:
         raise InputError(f"{name} holds no table. It needs a header row and two columns or more.")
@@ -206,7 +207,7 @@ def _header_position(rows: list[list[str]]) -> int:
     usual = Counter(count for count in filled if count > 1).most_common(1)
     wide = [at for at, count in enumerate(filled) if usual and count >= max(2, usual[0][0] - 1)]
     wide = [at for at in wide if not rows[at][0].startswith("#")] or wide or [0]
-    for above, at in zip(wide, wide[1:], strict=False):
+    for above, at in pairwise(wide):
         is_data = any(re.fullmatch(r"[-+$(]?\d[\d.,/ -]*", cell) for cell in rows[at])
         if is_data and not rows[at][0].endswith(":"):
             first_is_data = rows[wide[0]][0][:1].isdigit()

@@ -9,7 +9,7 @@ from fleetswitch.data.bundle import zctas
 from fleetswitch.data.codes import KEY_NAMES, Zones
 from fleetswitch.data.numbers import UNKNOWN, is_numeric, read_amounts
 from fleetswitch.data.tables import Table, TableSource, read_table
-from fleetswitch.errors import InputError, listing
+from fleetswitch.errors import listing
 
 BOOKKEEPING_NAMES = (
     "(object|f)?id|index|row|year|date|state(fp)?|county(fp)?|fips|lat(itude)?|lon(gitude)?|lng"
@@ -59,6 +59,8 @@ def read_zone_values(
     notices.append(f"{table.name}: zones from column {key}, {what} from column {column}.{also}")
 
     values, typed = read_amounts(table, column, whole=kind == "population"), table.cells[key]
+    if values.isna().all():
+        raise table.no_column(f"no figures in column {column}", f"--{kind}-column")
     if typed.iloc[-1] == "" and abs(values.iloc[-1] - values.iloc[:-1].sum()) < 0.5:
         values, typed = values.iloc[:-1], typed.iloc[:-1]  # a totals row without a label
     zone = zones.join(typed)
@@ -80,7 +82,7 @@ def read_zone_values(
             f"{table.name}: {elsewhere.sum():,} rows with {values[elsewhere].sum():,.0f} parcels "
             f"are for ZCTAs outside this plan: {listing(typed[elsewhere].unique(), 6)}."
         )
-    lost = zone.isna() & ~elsewhere
+    lost = zone.isna() & ~elsewhere & ((typed != "") | (values > 0))
     unplaced = values[lost].groupby(typed[lost].replace("", "(no code)"), sort=False).sum()
     if len(unplaced):
         why = " (PO boxes and single firms have no ZCTA)" if zones.are_zctas else ""
@@ -134,8 +136,5 @@ def read_current_fleets(
         notices.append(f"{table.name}: these codes match no zone of this plan: {strangers}.")
     zone = zone[~fleets.str.lower().isin(UNKNOWN)].dropna()
     if (differs := fleets.groupby(zone).transform("nunique") > 1).any():
-        raise InputError(
-            f"{table.name}, row {differs.idxmax()}: zone {zone[differs.idxmax()]} has two fleets. "
-            "Keep one row of it."
-        )
+        raise table.bad_cell(differs.idxmax(), key, "has two fleets. Keep one row of it")
     return table, columns[0], zone

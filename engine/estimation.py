@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import minimize
+from scipy.optimize import Bounds, minimize
 from scipy.special import fdtrc
 
 from fleetswitch.engine.arrays import Floats
@@ -101,7 +102,7 @@ class Estimate:
 
 
 def weekday_of(dates: Dates) -> NDArray[np.int_]:
-    return (dates.astype(int) + 3) % 7  # 1970-01-01 was a Thursday
+    return np.asarray((dates.astype(int) + 3) % 7)  # 1970-01-01 was a Thursday
 
 
 def series_of(calendar: Calendar, dates: Dates, volume: Floats, period_days: int) -> Series:
@@ -134,17 +135,15 @@ def best_fit(series: Series, half_life_days: float | None, *, noisy: bool) -> Ev
         values = np.exp(logs)
         return evaluate(series, half_life_days or values[0], values[-1] if noisy else 0.0)
 
-    start = min(map(np.array, product(*grids)), key=lambda logs: at(logs).deviance)
+    def deviance(logs: Floats) -> float:
+        return at(logs).deviance
+
+    start = min(map(np.array, product(*grids)), key=deviance)
     if not grids:
         return at(start)
-    bounds = [(grid[0], grid[-1]) for grid in grids]
-    found = minimize(
-        lambda logs: at(logs).deviance,
-        start,
-        method="L-BFGS-B",
-        bounds=bounds,
-        options={"eps": 1e-4},
-    )
+    bounds = Bounds([grid[0] for grid in grids], [grid[-1] for grid in grids])
+    options: Any = {"eps": 1e-4}  # the default step would see only rounding
+    found = minimize(deviance, start, method="L-BFGS-B", bounds=bounds, options=options)
     return at(found.x)
 
 

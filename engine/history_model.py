@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fleetswitch.engine.arrays import Floats
+from fleetswitch.engine.demand import season
 from fleetswitch.engine.estimation import Dates, Estimate, best_fit, estimate, series_of
-from fleetswitch.engine.likelihood import Series, lasting_part
+from fleetswitch.engine.likelihood import lasting_part
 from fleetswitch.engine.options import Options
 from fleetswitch.engine.replay import Replay, replay
 from fleetswitch.engine.screening import screen
@@ -53,10 +54,10 @@ class HistoryModel:
             values["correlation"] = _short(self.correlation)
         return {f"demand.{key}": value for key, value in values.items()}
 
-    def trend_and_level(self, series: Series | None = None) -> tuple[Floats, Floats]:
+    def trend_and_level(self) -> tuple[Floats, Floats]:
         """Volume on an average day: the trend, and the trend with lasting change as then known."""
         found = self.estimate
-        series, fitted, columns = series or found.series, found.fitted, found.calendar.trend_columns
+        series, fitted, columns = found.series, found.fitted, found.calendar.trend_columns
         patterns = found.weekday_factors, found.season_factors
         average_day = np.prod([factors.mean() for factors in patterns if factors.size])
         trend = average_day * np.exp(series.regressors[:, columns] @ fitted.coefficients[columns])
@@ -115,7 +116,7 @@ def replay_history(
 ) -> Replay | None:
     """Fit the first two thirds, and follow the rules through the rest, scaled to `density`.
 
-    The optimal rule watches the filtered level, which uses no later day. None if too short.
+    None if the history is too short for that.
     """
     usable = np.flatnonzero(screen(dates, total, period_days) == "")
     split = int(len(usable) * TRAINING_SHARE)
@@ -130,14 +131,15 @@ def replay_history(
     scenario = options.scenario.with_values(model.scenario_values() | values)
 
     # Spikes stay in the scored part: on the day, nobody knows that they will pass.
-    seen = np.concatenate([model.reasons == "", total[first : last + 1] > 0]).nonzero()[0]
-    series = series_of(found.calendar, dates[seen], total[seen], period_days)
-    trend, level = model.trend_and_level(series)
-    days = start + np.arange(int((dates[last] - start).astype(int)) + period_days)
-    latest = np.searchsorted(dates[seen], days, side="right") - 1
-    is_open = (days - dates[seen][latest]).astype(int) < period_days
-    reference = (trend if found.reverts else level)[latest[0]]
-    observed, underlying = total[seen][latest] * is_open, level[latest]
+    seen = first + np.flatnonzero(total[first : last + 1] > 0)
+    days = np.arange(int((dates[last] - start).astype(int)) + period_days)
+    latest = seen[np.searchsorted(dates[seen], start + days, side="right") - 1]
+    seen_on = (dates[latest] - start).astype(float)
+    observed = total[latest] * (days - seen_on < period_days)
+    factor = season(scenario.demand, seen_on)
+    underlying = total[latest] / np.where(factor > 0, factor, 1)
+    trend, level = model.trend_and_level()
+    reference = (trend if found.reverts else level)[-1]
     scale = density / reference
     return replay(
         options.with_scenario(scenario),

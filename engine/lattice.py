@@ -16,6 +16,9 @@ COARSEST_STEP = 0.125
 # A sampled normal density has the right moments once its sd is this many grid steps.
 SAMPLED_SD_STEPS = 0.6
 
+# Values are bounded by the switching costs, so single precision is ample, and twice as quick.
+PRECISION = np.float32
+
 Operator = Floats | sparse.csr_array
 
 
@@ -95,4 +98,5 @@ def _chances(offset: Floats, sd: float) -> Floats:
 
 
 def _fastest(matrix: sparse.csr_array) -> Operator:
-    return matrix.toarray() if matrix.nnz > 0.1 * matrix.shape[0] ** 2 else matrix
+    single: sparse.csr_array = matrix.astype(PRECISION)
+    return np.asarray(single.toarray()) if single.nnz > 0.1 * single.shape[0] ** 2 else single

@@ -46,7 +46,8 @@ def evaluate(series: Series, half_life_days: float, noise_ratio: float) -> Evalu
 
     columns = np.column_stack([series.regressors, series.log_volume])
     changes = columns - decay[:, None] * np.roll(columns, 1, axis=0)
-    triangle = np.linalg.qr(solve_banded((1, 0), factor, changes, check_finite=False), mode="r")
+    whitened = solve_banded((1, 0), factor, changes, check_finite=False)
+    triangle = np.asarray(np.linalg.qr(whitened, mode="r"))
     inverse = np.linalg.inv(triangle[:-1, :-1])
     freedom = len(series.days) - series.regressors.shape[1]
     variance = max(triangle[-1, -1] ** 2 / freedom, 1e-24)

@@ -13,6 +13,7 @@ The appendix takes Q_S < Q_M < Q_H for granted. Where that fails, a state is onl
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import brentq
@@ -67,7 +68,7 @@ def solve_mothballing(active: Saving, mothballed: Saving, usd: Floats, gbm: Gbm)
             return terms(mothballed, density, -abandon)[0] - option
 
         was_above = False
-        for above, below in zip(candidates, candidates[1:], strict=False):
+        for above, below in pairwise(candidates):
             was_above = was_above or gap(above) > 0
             if was_above and gap(below) <= 0:
                 return float(brentq(gap, below, above))

@@ -45,4 +45,4 @@ def log_growth(
 def sample_path(demand: Demand, density: float, days: int, seed: int) -> Floats:
     """One zone's underlying density on each day."""
     steps = log_growth(demand, days, (1, 1), common=np.random.default_rng(seed))
-    return density * np.exp(np.clip([step[0, 0] for step in steps], -100, 100))
+    return np.asarray(density * np.exp(np.clip([step[0, 0] for step in steps], -100, 100)))

@@ -19,10 +19,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetswitch.engine.arrays import Floats
-from fleetswitch.engine.lattice import Lattice, Operator
+from fleetswitch.engine.lattice import PRECISION, Lattice, Operator
 
 TOLERANCE_OF_ROUND_TRIP = 1e-3
 MAX_REVIEWS = 2**16
+NEGLIGIBLE = 1e-15  # keeps chances clear of subnormal numbers, which are very slow
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Programme:
         """`daily_usd` is [fleet, state, problem], and infinite for a fleet that cannot be run."""
         self.lattice = lattice
         self.switch_usd = switch_usd
-        self.regret_usd = regret_usd(daily_usd, switch_usd)
+        self.regret_usd = regret_usd(daily_usd, switch_usd).astype(PRECISION)
 
     def solve(self, horizon_days: float, outlook_days: float) -> tuple[Iterator[Review], bool]:
         """The reviews from `outlook_days` back to day 0, and whether the values converged."""
@@ -108,7 +109,7 @@ class Programme:
             margin = review.running - review.leaving
             # The part of each grid cell that lies inside the band.
             inside = 0.5 + (margin + 1e-11) / (np.abs(np.gradient(margin, axis=1)) + 1e-12)
-            stays = _apply(self.lattice.transition, stays * np.clip(inside, 0, 1))
+            stays = _apply(self.lattice.transition, stays * np.clip(inside, 0, 1) + NEGLIGIBLE)
             review = earlier
         return review, np.clip(1 - stays, 0, 1)
 
@@ -116,11 +117,10 @@ class Programme:
 def regret_usd(daily_usd: Floats, switch_usd: Floats) -> Floats:
     """Each fleet's cost over the cheapest's. One that cannot be run gets a prohibitive figure."""
     regret = daily_usd - daily_usd.min(axis=0)
-    return np.where(np.isfinite(regret), regret, 1e9 * (1 + switch_usd.max()))
+    return np.asarray(np.where(np.isfinite(regret), regret, 1e9 * (1 + switch_usd.max())))
 
 
 def _apply(operator: Operator, by_fleet: Floats) -> Floats:
-    result = np.empty_like(by_fleet)
-    for fleet, values in enumerate(by_fleet):
-        result[fleet] = operator @ values
-    return result
+    if isinstance(operator, np.ndarray):
+        return operator @ by_fleet
+    return np.stack([operator @ values for values in by_fleet])

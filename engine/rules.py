@@ -140,4 +140,4 @@ class Followers:
         interval = row * self._intervals
         for edge in self._edges:
             interval += level >= edge.take(row)
-        return interval
+        return np.asarray(interval)

@@ -84,6 +84,11 @@ class Demand(Section):
     start_date: date | None = None
     correlation: Share = 0.5
 
+    @field_validator("process", mode="before")
+    @classmethod
+    def _in_any_case(cls, process: object) -> object:
+        return process.lower().replace("_", "-") if isinstance(process, str) else process
+
     @field_validator("weekday_factors")
     @classmethod
     def _a_whole_week(cls, factors: tuple[float, ...]) -> tuple[float, ...]:

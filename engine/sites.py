@@ -38,7 +38,7 @@ class Sites:
 
 
 def _mean_radius_miles(zone: Zone, area_sqmi: Floats) -> Floats:
-    return zone.mean_radius_share * np.sqrt(area_sqmi / np.pi)
+    return np.asarray(zone.mean_radius_share * np.sqrt(area_sqmi / np.pi))
 
 
 def central_linehaul_miles(zone: Zone, area_sqmi: Floats) -> Floats:

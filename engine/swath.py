@@ -114,4 +114,4 @@ def _wait_for_slowest_hours(truck: Truck, drone: Drone, cycle: _Cycle, share: Fl
     # The mean positive part of a logistic variable with that mean and standard deviation.
     scale = sd_hours * (3**0.5 / np.pi)
     blur = scale * np.log1p(np.exp(-np.minimum(np.abs(late_hours) / scale, 40)))
-    return share * (np.maximum(late_hours, 0) + blur)
+    return np.asarray(share * (np.maximum(late_hours, 0) + blur))

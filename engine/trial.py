@@ -98,4 +98,6 @@ def run_trial(scenario: Scenario, fleet: Fleet, site: Sites, density: float, see
 def per_parcel(dispatcher: Dispatcher, routes: list[Route]) -> Floats:
     """Dollars and routes per parcel. The last route is left out: it merely ran out of stops."""
     full = routes[:-1] or routes
-    return np.array([dispatcher.usd(full), len(full)]) / sum(route.parcels for route in full)
+    return np.asarray(
+        np.array([dispatcher.usd(full), len(full)]) / sum(route.parcels for route in full)
+    )

@@ -1,9 +1,12 @@
 """Truck-only routes optimised by PyVRP: what drones must beat if the planner has a solver."""
 
+from typing import Any
+
 import numpy as np
 import pyvrp
 from pyvrp.stop import MaxIterations
 
+from fleetswitch.engine.arrays import Floats
 from fleetswitch.engine.routes import Dispatcher, Stops
 from fleetswitch.engine.scenario import Scenario
 from fleetswitch.engine.sites import Sites
@@ -62,6 +65,10 @@ def _problem(dispatcher: Dispatcher, stops: Stops, local_shift_hours: float) -> 
         ],
         depots=[pyvrp.Depot(0)],
         vehicle_types=[vans],
-        distance_matrices=[np.rint(miles * UNITS_PER_MILE).astype(int)],
-        duration_matrices=[np.rint(miles / truck.local_mph * UNITS_PER_HOUR).astype(int)],
+        distance_matrices=[_whole(miles * UNITS_PER_MILE)],
+        duration_matrices=[_whole(miles / truck.local_mph * UNITS_PER_HOUR)],
     )
+
+
+def _whole(matrix: Floats) -> Any:
+    return np.rint(matrix).astype(int)

@@ -77,7 +77,6 @@ def _coordinates(table: Table) -> tuple[Degrees, str]:
         zone = Zones(zctas().index, are_zctas=True).join(table.cells[zips[0]])
         if zone.isna().any():
             raise table.bad_cell(zone.isna().idxmax(), zips[0], "has no ZCTA. Give lon and lat")
-        return zctas().loc[
-            zone, ["lon", "lat"]
-        ].to_numpy(), f"the centres of ZIP codes in {zips[0]}"
+        centres = zctas().reindex(zone)[["lon", "lat"]].to_numpy()
+        return centres, f"the centres of ZIP codes in {zips[0]}"
     raise table.no_column("neither lon and lat columns nor a ZIP code column")

@@ -8,6 +8,7 @@ from fleetswitch.geo.shapes import Degrees, Shapes, in_one_piece
 MIN_VERTEX_BUDGET = 25_000
 VERTICES_PER_SHAPE = 50
 DECIMALS = 5
+FRAMED_SHARE_OF_PARCELS = 0.98
 
 
 def for_display(*layers: Shapes) -> list[Shapes]:
@@ -30,15 +31,10 @@ def _lightened(shapes: Shapes) -> Shapes:
     return shapes
 
 
-def frame_on_demand(shapes: Shapes, parcels: Degrees, share: float = 0.99) -> list[list[float]]:
-    """[[south, west], [north, east]] of the zones that hold nearly all of the parcels."""
-    bounds = shapely.bounds(shapes)
-    weights = np.nan_to_num(parcels)
-    if not weights.any():
-        weights = np.ones(len(shapes))
-    tail = (1 - share) / 2
-    west, south, east, north = (
-        float(np.quantile(edge, quantile, weights=weights, method="inverted_cdf"))
-        for edge, quantile in zip(bounds.T, (tail, tail, 1 - tail, 1 - tail), strict=True)
-    )
+def frame_on_demand(shapes: Shapes, parcels: Degrees) -> list[list[float]]:
+    """[[south, west], [north, east]] of the densest zones, which hold nearly all the parcels."""
+    order = np.argsort(-parcels / np.maximum(shapely.area(shapes), 1e-12))
+    before = np.cumsum(parcels[order]) - parcels[order]
+    framed = order[before <= FRAMED_SHARE_OF_PARCELS * parcels.sum()]
+    west, south, east, north = shapely.total_bounds(shapes[framed]).tolist()
     return [[south, west], [north, east]]

@@ -52,8 +52,8 @@ def geojson_text(zones: geopandas.GeoDataFrame) -> str:
 def csv_text(table: pd.DataFrame) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     guarded = {
-        str(name): cells.mask(cells.str.contains(FORMULA_START, na=False), "'" + cells)
-        for name, cells in table.select_dtypes("str").items()
+        str(name): table[name].str.replace(FORMULA_START, r"'\g<0>", regex=True)
+        for name in table.columns[table.dtypes == "str"]
     }
     text = table.assign(**guarded).to_csv(index=False, lineterminator="\n")
     # Excel reads UTF-8 only after a byte-order mark, which other tools dislike: add it if needed.

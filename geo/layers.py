@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import geopandas
 import numpy as np
@@ -18,7 +18,7 @@ from fleetswitch.data.tables import Table, from_frame
 from fleetswitch.errors import InputError, listing, suggestion
 from fleetswitch.geo.shapes import WGS84, Shapes, polygonal, split_at_antimeridian
 
-LayerSource = str | Path | geopandas.GeoDataFrame
+LayerSource: TypeAlias = str | Path | geopandas.GeoDataFrame
 MAX_FILE_BYTES = 4_000_000_000  # unpacked
 MAX_FEATURES = 300_000
 MAX_VERTICES = 100_000_000
@@ -120,12 +120,13 @@ def _openable(path: Path) -> str | bytes:
             return f"/vsizip/{path.resolve()}/{shapefiles[0].rpartition('/')[0]}".rstrip("/")
     if path.suffix.lower() in JSON_SUFFIXES:
         raw = read_bytes(path, MAX_FILE_BYTES)
-        if not raw.isascii() or b"\0" in raw[:4]:
-            return decode(raw, path.name).encode()
+        is_plain = raw.isascii() and b"\0" not in raw[:4]
+        if not is_plain and (recoded := decode(raw, path.name).encode()) != raw:
+            return recoded
     return str(path.resolve())
 
 
-def _choose_layer(name: str, layers: Any, typed: str | None) -> str:
+def _choose_layer(name: str, layers: Any, typed: str | None) -> str | None:
     names = [str(layer) for layer, kind in layers if kind is not None]
     if typed is not None and typed not in names:
         raise InputError(f"{name} has no layer {typed!r}. {suggestion(typed, names)}")
@@ -138,7 +139,7 @@ def _choose_layer(name: str, layers: Any, typed: str | None) -> str:
             f"{name} has several layers: {listing(choices)}. Export the one you need, or for "
             "--zones choose it with --layer."
         )
-    return choices[0]
+    return choices[0] if len(layers) > 1 else None  # recoded JSON has no lasting layer name
 
 
 @contextmanager

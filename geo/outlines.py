@@ -1,6 +1,7 @@
 """Outlines for a region's ZCTAs: the user's, the Census Bureau's or, failing those, a sketch."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -71,18 +72,17 @@ def user_outlines(
             f"{listing(not_zctas_first.unique())}."
         )
     zone = zone.dropna()
-    shapes = dissolved(layer.polygons(zone.index, notices), zone).reindex(zones.index)
-    shapes = shapes.astype(object).where(shapes.notna(), None)
-    return _completed(zones, shapes.to_numpy(copy=True), "user", table.name, notices)
+    by_zone = dissolved(layer.polygons(zone.index, notices), zone)
+    shapes = polygonal(np.array([by_zone.get(code) for code in zones.index], dtype=object))
+    return _completed(zones, shapes, "user", table.name, notices)
 
 
-def dissolved(shapes: Shapes, codes: "pd.Series[str]") -> "pd.Series[object]":  # type: ignore[type-var]
+def dissolved(shapes: Shapes, codes: "pd.Series[str]") -> dict[str, Any]:
     """One shape for each code, in order of first appearance."""
-    by_code = pd.Series(shapes, index=codes.to_numpy(), dtype=object)
-    single = by_code[~by_code.index.duplicated()].copy()
-    for code, parts in by_code[by_code.index.duplicated(keep=False)].groupby(level=0):
-        single[code] = polygonal(np.array([shapely.union_all(parts.to_numpy())]))[0]
-    return single
+    parts: dict[str, list[Any]] = {}
+    for code, shape in zip(codes, shapes, strict=True):
+        parts.setdefault(code, []).append(shape)
+    return {code: shapely.union_all(each) if each[1:] else each[0] for code, each in parts.items()}
 
 
 def _completed(

@@ -13,7 +13,7 @@ from fleetswitch.data.tables import Table
 from fleetswitch.errors import listing
 from fleetswitch.geo.layers import Layer
 from fleetswitch.geo.outlines import Outlines, dissolved
-from fleetswitch.geo.shapes import area_sqmi, distance_miles, rounded
+from fleetswitch.geo.shapes import Degrees, area_sqmi, distance_miles, rounded
 
 NAME_COLUMNS = (*KEY_NAMES, "name|id|code", ".*(name|code|id)")
 # Other countries have five-digit postcodes too, so a ZCTA must also lie where it should.
@@ -56,8 +56,8 @@ def read_own_zones(layer: Layer, key_column: str | None, notices: list[str]) -> 
     merged = dissolved(shapes, codes)
     if len(merged) < len(codes):
         notices.append(f"{table.name}: features that share a name were merged into one zone.")
-    outlines = rounded(merged.to_numpy())
-    zones = (zctas() if are_zctas else zctas().iloc[:0]).reindex(merged.index).rename_axis("zone")
+    outlines = rounded(np.array(list(merged.values()), dtype=object))
+    zones = (zctas() if are_zctas else zctas().iloc[:0]).reindex(list(merged)).rename_axis("zone")
     zones[["lon", "lat"]] = shapely.get_coordinates(shapely.point_on_surface(outlines))
     zones["land_sqmi"], area_source = _land_sqmi(table, codes, area_sqmi(outlines))
     if table.named(["geoid.*"]) and not are_zctas:
@@ -82,9 +82,7 @@ def _key_column(table: Table) -> str | None:
     return next(iter(fitting + texts), None)
 
 
-def _land_sqmi(
-    table: Table, codes: "pd.Series[str]", measured: np.typing.NDArray[np.float64]
-) -> tuple[np.typing.NDArray[np.float64], str]:
+def _land_sqmi(table: Table, codes: "pd.Series[str]", measured: Degrees) -> tuple[Degrees, str]:
     for patterns, per_sqmi in (
         ([r"(aland|arealand)(\d\d)?"], SQ_METRES_PER_SQMI),
         (["a?landsqmi"], 1.0),

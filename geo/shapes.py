@@ -72,15 +72,15 @@ def split_at_antimeridian(shapes: Shapes) -> Shapes:
         part_west, _, part_east, _ = shapely.bounds(parts).T
         crosses = (part_east - part_west > 180) | (part_east > 180)
         whole = polygonal(shifted(parts[crosses], west_of=0, by=360))
-        pieces = shifted(shapely.intersection(whole, halves[1]), west_of=np.inf, by=-360)
-        pieces = [*parts[~crosses], *shapely.intersection(whole, halves[0]), *pieces]
+        beyond = shifted(shapely.intersection(whole, halves[1]), west_of=np.inf, by=-360)
+        pieces = [*parts[~crosses], *shapely.intersection(whole, halves[0]), *beyond]
         shapes[row] = shapely.union_all(polygonal(np.array(pieces, dtype=object)))
     return shapes
 
 
 def shifted(shapes: Shapes, *, west_of: float, by: float) -> Shapes:
     def shift(points: Degrees) -> Degrees:
-        return points + (points[:, :1] < west_of) * np.array([by, 0])
+        return np.asarray(points + (points[:, :1] < west_of) * np.array([by, 0]))
 
     return np.asarray(shapely.transform(shapes, shift))
 

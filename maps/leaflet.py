@@ -53,7 +53,7 @@ def base_map(frame: list[list[float]], basemap: str | None) -> folium.Map:
         tiles, credit = basemap, inert(basemap.split("/")[2])
     elif basemap != "none":
         raise InputError(
-            f"--basemap cannot be {basemap!r}. Use usgs, none, or an address with {{z}}/{{x}}/{{y}}."
+            f"--basemap cannot be {basemap!r}. Use usgs, none, or a URL with {{z}}/{{x}}/{{y}}."
         )
     if basemap != "none":
         folium.TileLayer(

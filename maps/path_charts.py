@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fleetswitch.engine.arrays import Floats
 from fleetswitch.engine.replay import Replay
 from fleetswitch.engine.rules import RULES
 from fleetswitch.maps.charts import DENSITY, Line, line_chart
@@ -13,9 +14,10 @@ def path_chart(caption: str, replay: Replay, rule: str) -> Figure:
     density = np.where(replay.observed > 0, replay.observed, np.nan)
     change = np.diff(replay.fleet[row], prepend=0) * replay.switched[row]
 
-    def in_view(trigger: np.typing.NDArray[np.floating]) -> np.typing.NDArray[np.floating]:
+    def in_view(trigger: Floats) -> Floats:
         near = (trigger > np.nanmin(density) / 4) & (trigger < np.nanmax(density) * 4)
-        return np.where(near, trigger, np.nan)
+        # A gap before each switch, so that one fleet's trigger is not joined to the next's.
+        return np.where(near & (np.append(change[1:], 0) == 0), trigger, np.nan)
 
     lines = [
         Line("Demand", days, density, "faint"),

@@ -34,7 +34,8 @@ class Units:
     planned: Bools  # by zone
 
     def total(self, of_planned: Floats) -> Floats:
-        return np.bincount(self.of_zone[self.planned], of_planned, minlength=len(self.names))
+        sums = np.bincount(self.of_zone[self.planned], of_planned, minlength=len(self.names))
+        return sums.astype(float)
 
     def mean(self, of_planned: Floats, weights: Floats) -> Floats:
         total = self.total(weights)

@@ -62,7 +62,7 @@ def _draw(
         style = {"facecolor": swatch.colour, "hatch": HATCHES[swatch.pattern], "linewidth": 0}
         with mpl.rc_context({"hatch.linewidth": 0.5}):
             plot(scene.shapes[np.equal(kinds, kind)], edgecolor="#ffffff88", **style)
-            handles.append(Patch(label=swatch.label, edgecolor="#ffffff88", **style))  # type: ignore[arg-type]
+            handles.append(Patch(label=swatch.label, edgecolor="#ffffff88", **style))
         if swatch.colour == "#ffffff":
             handles[-1].set(edgecolor=MUTED, linewidth=0.5)
     plot(

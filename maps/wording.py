@@ -39,27 +39,25 @@ def headline(scenario: Scenario, allocation: Allocation, changes: int | None = N
     where = f"{used:,} of {zones:,} zones" if used < zones else f"all {zones:,} zones"
     where = where if zones > 1 else "the one zone"
     if np.count_nonzero(flying) > 1:
-        share = "mostly" if 2 * flying[commonest] > used else "most often"
-        advice = f"put drones on the vans in {where}, {share} {scenario.fleets[commonest].drones} to a van"
+        mostly = "mostly" if 2 * flying[commonest] > used else "most often"
+        drones = scenario.fleets[commonest].drones
+        advice = f"put drones on the vans in {where}, {mostly} {drones} to a van"
     else:
         advice = f"run {label} in {where}"
     if changes is not None:
-        advice = (
-            f"change {counted(changes, 'zone')} and {advice}"
-            if changes
-            else f"change nothing: {advice}"
-        )
+        opening = f"change {counted(changes, 'zone')} and" if changes else "change nothing:"
+        advice = f"{opening} {advice}"
 
     saved = allocation.saving_usd.sum() / allocation.truck_only["usd"].sum()
-    if abs(saved) < 1e-9:
-        return f"{advice[0].upper()}{advice[1:]}."
-    size = percent(abs(saved), 0 if abs(saved) >= 0.1 else 1)
-    return f"{advice[0].upper()}{advice[1:]}, for {size} {'less' if saved > 0 else 'more'} than trucks alone."
+    if abs(saved) > 1e-9:
+        size = percent(abs(saved), 0 if abs(saved) >= 0.1 else 1)
+        advice += f", for {size} {'less' if saved > 0 else 'more'} than trucks alone"
+    return f"{advice[0].upper()}{advice[1:]}."
 
 
 def caveat(scenario: Scenario, allocation: Allocation) -> str:
     if math.isfinite(scenario.truck.capacity_parcels) or not len(allocation.fleet):
-        return f"A model estimate under the {scenario.name} scenario, some of whose values are assumed."
+        return f"A model estimate under the {scenario.name} scenario. Some inputs are assumed."
     return (
         f"A model estimate. The study's model has no van capacity: here it loads up to "
         f"{allocation.assigned('load').max():,.0f} parcels on a route. For a depot's limits, "

@@ -137,7 +137,7 @@ def _doubts(model: HistoryModel, read: History) -> list[str]:
     if count < LEAST_PERIODS or span_days < LEAST_DAYS or slow:
         doubts.append(
             f"Warning: {counted(count, read.period)} is too short a history to tell GBM from mean "
-            f"reversion. That takes {LEAST_PERIODS} periods, {LEAST_DAYS} days and eight half-lives."
+            f"reversion. That takes {LEAST_PERIODS} periods, {LEAST_DAYS} days and 8 half-lives."
         )
     if estimate.reverts and estimate.fitted.half_life_days < estimate.series.period_days > 1:
         doubts.append(
@@ -190,7 +190,8 @@ def _scores(replayed: Replay, level: float) -> tuple[dict[str, Any], Grid]:
     }
     days = len(replayed.observed)
     grid = Grid(
-        f"The last {days:,} days, scaled to a density of {number(level)}, under rules fitted to the days before",
+        f"The last {days:,} days, scaled to a density of {number(level)}, "
+        "under rules fitted to the days before",
         ["Rule", "Saving", "Gain", "Switches"],
         [[rule, usd(r["saving"]), usd(r["gain"]), str(r["switches"])] for rule, r in rules.items()],
     )

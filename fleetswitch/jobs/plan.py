@@ -16,10 +16,10 @@ from fleetswitch.jobs.plan_columns import zone_frame
 from fleetswitch.jobs.plan_summary import detail_grids, overview_grids, plan_notices, summarise
 from fleetswitch.jobs.plan_view import PlanView
 from fleetswitch.jobs.result import Report, Result, json_text, results_folder
+from fleetswitch.loading import DataOptions, load_territory
 from fleetswitch.maps.page import Section
 from fleetswitch.maps.qgis import qgis_style
 from fleetswitch.settings import load_scenario, scenario_toml
-from fleetswitch.territory import DataOptions, load_territory
 
 # The extra formats by suffix, with the other names that they go by.
 FORMATS = {

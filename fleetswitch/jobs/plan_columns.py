@@ -82,7 +82,7 @@ def zone_frame(decision: Decision, outlines: Outlines) -> geopandas.GeoDataFrame
 
 def _notes(decision: Decision) -> Any:
     work, plan = decision.workload, decision.allocation
-    notes = pd.Series(work.status).map(NOTES).to_numpy(dtype=object, na_value=None, copy=True)
+    notes = np.array([NOTES.get(status) for status in work.status], dtype=object)
     unbudgeted = plan if decision.drone_budget is None else decision.allocate(1.0, None)
     reasons = {
         "fewer drones than would pay, to keep within the drone budget": plan.fleet

@@ -161,8 +161,12 @@ def detail_grids(summary: dict[str, Any], most_rows: int) -> dict[str, Grid]:
         )
     for key, name, title in (("depots", "depot", "Depot"), ("counties", "name", "County")):
         rows = [
-            [row[name], *(number(round(row[c])) for c in ("zones", "parcels", "trucks", "drones"))]
-            + [usd(row["cost"]), usd(row["saving"])]
+            [
+                row[name],
+                *(number(round(row[c])) for c in ("zones", "parcels", "trucks", "drones")),
+                usd(row["cost"]),
+                usd(row["saving"]),
+            ]
             for row in summary[key]
         ]
         header = [title, "Zones", "Parcels", "Vans", "Drones", "Cost a day", "Saving a day"]

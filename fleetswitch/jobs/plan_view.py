@@ -58,7 +58,7 @@ class PlanView:
             if sketched == len(zones):
                 credit = "Zone outlines are a sketch from centres and areas, not real boundaries."
         shapes, counties, no_fly = for_display(shapes, counties, no_fly)
-        parcels = np.bincount(self.units.of_zone, zones["parcels"].fillna(0))
+        parcels = np.bincount(self.units.of_zone, zones["parcels"].fillna(0)).astype(float)
         frame = NATION_FRAME if territory.kind == "nation" else frame_on_demand(shapes, parcels)
         stand_in = "not FAA" in territory.sources.get("no-fly areas", "")
         label = "No-fly stand-in (not FAA airspace)" if stand_in else "No-fly areas"

@@ -103,7 +103,7 @@ def json_text(summary: Mapping[str, Any]) -> str:
 def results_folder(
     folder: Path, texts: Mapping[str, str], inputs: Iterable[Path]
 ) -> Iterator[Path]:
-    """Stage `texts` and whatever the caller adds, and publish them unless that loses a user's file."""
+    """Stage `texts` and what the caller adds; publish them unless that loses a user's file."""
     with staged(folder) as stage:
         for name, text in texts.items():
             (stage / name).write_text(text, encoding="utf-8", newline="")

@@ -15,10 +15,10 @@ from fleetswitch.jobs.decision import Decision
 from fleetswitch.jobs.result import Report, Result
 from fleetswitch.jobs.sweeps import DRONES_KEY, Sweep, shown, sweeps_from
 from fleetswitch.jobs.thresholds import STEP_HEADER, step_json, step_row
+from fleetswitch.loading import DataOptions, load_territory
 from fleetswitch.maps.charts import Line, line_chart, tornado_chart
 from fleetswitch.maps.page import Grid, Section, number, percent, usd
 from fleetswitch.settings import load_scenario
-from fleetswitch.territory import DataOptions, load_territory
 
 DRONE_PRICES = np.concatenate([[0], np.geomspace(0.01, 1000, 251)])
 LEAST_FIRM_SHOWN = 10
@@ -240,9 +240,9 @@ def _sections(
         Section(
             "How firmly each zone holds its fleet",
             [
-                "How much more the next best fleet costs; the share of the cases above in which the "
-                "fleet stays; the change in demand that reaches a trigger; and the cost per mile up "
-                "to which drones pay. sensitivity_zones.csv has every zone."
+                "How much more the next best fleet costs; the share of the cases above in "
+                "which the fleet stays; the change in demand that reaches a trigger; and the cost "
+                "per mile up to which drones pay. sensitivity_zones.csv has every zone."
             ],
             grids=grids[1:2],
         ),

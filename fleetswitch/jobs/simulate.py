@@ -20,9 +20,10 @@ from fleetswitch.engine.steps import service_site
 from fleetswitch.errors import InputError
 from fleetswitch.geo.export import csv_text
 from fleetswitch.jobs.result import Report, Result
+from fleetswitch.loading import DataOptions, load_territory
 from fleetswitch.maps.page import Grid, Section, counted, number, usd
 from fleetswitch.settings import changed, load_scenario
-from fleetswitch.territory import DataOptions, Workload, load_territory
+from fleetswitch.territory import Workload
 from fleetswitch.workers import run_all
 
 PERCENTILES = (5, 25, 50, 75, 95)
@@ -61,7 +62,8 @@ def simulate(
             loaded = changed(loaded, "zone.density", density, "--density")
         options = Options.regional(loaded) if regional else Options.fleets(loaded)
         experiment = service_experiment(options, paths, days, seed)
-        place = f"a service {'region' if regional else 'zone'} from a density of {loaded.zone.density:g}"
+        kind = "region" if regional else "zone"
+        place = f"a service {kind} from a density of {loaded.zone.density:g}"
     else:
         territory = load_territory(region, loaded, data, drawn=False)
         work = territory.workload(loaded).require_demand(territory.name)
@@ -241,9 +243,9 @@ def _sections(
     by_luck = line_chart(
         "The gain on each path.", spread, "Percentile of paths", "$", zero_line=True
     )
-    zone = int(tally.switches_by_zone[0].argmax())
+    zone = int((tally.saving_by_zone[RULES.index("optimal")] - tally.saving_by_zone[0]).argmax())
     path = example_path(experiment, zone)
-    where = f" of {codes[zone]}, the zone that switches most," if len(codes) > 1 else ""
+    where = f" of {codes[zone]}, the zone where the rule matters most," if len(codes) > 1 else ""
     return [
         Section(
             "The rules compared",
@@ -257,9 +259,7 @@ def _sections(
         ),
         Section(
             "One simulated path",
-            [
-                f"One path{where} from a density of {number(experiment.density[zone])}. It proves nothing alone."
-            ],
+            [f"One path{where} from a density of {number(experiment.density[zone])}."],
             [
                 *(path_chart(f"The {rule} rule", path, rule) for rule in RULES),
                 lead_chart("How the gains build up on this path.", path),

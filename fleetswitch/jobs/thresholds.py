@@ -85,12 +85,12 @@ def step_row(step: Step) -> list[str]:
 def _time_to_switch(options: Options, steps: list[Step]) -> tuple[list[dict[str, Any]], Grid]:
     scenario = options.scenario
     density, days, gbm = scenario.zone.density, scenario.switching.outlook_days, gbm_of(scenario)
-    moves = []
+    moves: list[dict[str, Any]] = []
     for step in steps:
-        rising = density < (step.break_even or np.inf)
+        rising = step.break_even == 0 or density < (step.break_even or np.inf)
         if not (trigger := step.up_at if rising else step.down_at):
             continue
-        bounds = np.array([[0], [trigger]] if rising else [[trigger], [np.inf]])
+        down_at, up_at = np.array([[0], [trigger]] if rising else [[trigger], [np.inf]])
         crossed = rising and density >= trigger
         start, end = (step.lower, step.upper) if rising else (step.upper, step.lower)
         moves.append(
@@ -98,15 +98,15 @@ def _time_to_switch(options: Options, steps: list[Step]) -> tuple[list[dict[str,
                 "from": start,
                 "to": end,
                 "mean_days": 0.0 if crossed else mean_days_to(density, trigger, gbm),
-                "chance": chance_of_leaving(np.array([density]), *bounds, days, gbm)[0],  # type: ignore[call-arg]
+                "chance": chance_of_leaving(np.array([density]), down_at, up_at, days, gbm)[0],
             }
         )
     rows = [
         [m["from"], m["to"], number(m["mean_days"], "infinite"), percent(m["chance"])]
         for m in moves
-    ]  # type: ignore[arg-type]
+    ]
     header = ["From", "To", "Mean days", f"Chance in {days} days"]
-    return moves, Grid(f"Time to each trigger from a density of {density:g}", header, rows, (0, 1))  # type: ignore[arg-type]
+    return moves, Grid(f"Time to each trigger from a density of {density:g}", header, rows, (0, 1))
 
 
 def _by_month(options: Options) -> tuple[list[dict[str, Any]], Grid]:
@@ -148,7 +148,7 @@ def mothballing(options: Options) -> tuple[dict[str, Any], Grid] | None:
 def uneven_grid(options: Options) -> Grid:
     changes = cost_change_by_pattern(options, service_site(options))
     rows = [[f"{name} at the centre", *map(percent, change)] for name, change in changes.items()]
-    caption = f"Change in cost if a mean density of {options.scenario.zone.density:g} is uneven (in a disc, the two mirror each other)"
+    caption = f"Change in cost if a mean density of {options.scenario.zone.density:g} is uneven"
     return Grid(caption, ["Pattern", *options.names], rows)
 
 

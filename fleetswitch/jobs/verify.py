@@ -21,10 +21,10 @@ from fleetswitch.errors import InputError, listing
 from fleetswitch.geo.scatter import scatter_in
 from fleetswitch.jobs.decision import Decision
 from fleetswitch.jobs.result import Report, Result
+from fleetswitch.loading import DataOptions, load_territory
 from fleetswitch.maps.page import Grid, Section, counted, number, percent, usd
 from fleetswitch.progress import progress_bar
 from fleetswitch.settings import changed, load_scenario
-from fleetswitch.territory import DataOptions, load_territory
 
 DENSITIES = (10.0, 30.0, 100.0, 300.0, 1000.0, 3000.0)
 MOST_STOPS_DRAWN_FROM = 100_000
@@ -241,9 +241,9 @@ def _map_section(
     route = max(routes, key=lambda each: len(each.flights))
     sketched = territory.outlines.kinds[work.planned][row] == "sketch"
     about = (
-        f"One of {counted(len(routes), 'simulated route')} of {fleet.name}: {route.parcels:,} parcels, "
-        f"{len(route.van_stops):,} van stops and {len(route.flights):,} flights, in {route.hours:.1f} "
-        f"hours with the linehaul. The stops are random and the streets an ideal grid"
+        f"One of {counted(len(routes), 'simulated route')} of {fleet.name}: {route.parcels:,} "
+        f"parcels, {len(route.van_stops):,} van stops and {len(route.flights):,} flights, in "
+        f"{route.hours:.1f} hours with the linehaul. Stops are random and streets an ideal grid"
         f"{'; the outline is a sketch' if sketched else ''}."
     )
     return Section(

@@ -8,6 +8,7 @@ from fleetswitch.engine.scenario import DAYS_PER_YEAR, MIXED, TRUCK_ONLY, Scenar
 from fleetswitch.jobs.decision import Decision
 from fleetswitch.jobs.plan_columns import zone_frame
 from fleetswitch.jobs.plan_view import PlanView
+from fleetswitch.loading import load_territory
 from fleetswitch.maps.charts import bar_chart
 from fleetswitch.maps.page import Figure
 from fleetswitch.maps.palette import NOT_SERVED, RAMP, Swatch
@@ -15,7 +16,6 @@ from fleetswitch.maps.path_charts import path_chart
 from fleetswitch.maps.still import map_figure
 from fleetswitch.paper.claims import Chapter, Claim, first_step
 from fleetswitch.paper.dynamic import Simulator, saving_claims
-from fleetswitch.territory import load_territory
 
 PEOPLE, AREA_SQMI = 2_663_000, 2_431  # as the study gives them; its area includes water
 # Tables 7 and 8: density, volumes in 2019 and 2022, triggers, the rules' savings and their gains.
@@ -72,7 +72,7 @@ def carriers(pair: Scenario, simulator: Simulator) -> Chapter:
         ]
     about = (
         "Each carrier starts from its printed density, with its printed growth and volatility. "
-        "Table 7's shares and volatilities are inputs: four yearly totals cannot give a daily volatility."
+        "Table 7's shares and volatilities are inputs: yearly totals give no daily volatility."
     )
     return Chapter("Three carriers: Figure 16, Tables 7 and 8", about, figures, claims)
 

@@ -13,7 +13,10 @@ from fleetswitch.engine.steps import Step, service_steps
 from fleetswitch.maps.page import Figure, Grid, Section, number
 
 TOLERANCE = 0.05
-ONE_PATH = "The study used one random path, which it did not publish; ours is a mean over many."
+ONE_PATH = (
+    "The study used one random path, which it did not publish. Ours is a mean over many, which "
+    "a few booming paths pull up."
+)
 UNPRINTED_COSTS = "The study does not give its costs per mile or stop time, so ours are fitted."
 
 
@@ -28,6 +31,7 @@ class Claim:
     reason: str = UNPRINTED_COSTS  # shown if they differ
     error: float | None = None
     fitted: bool = False
+    paths_range: tuple[float, float] | None = None  # the middle 90% of simulated paths
 
     @property
     def agrees(self) -> bool:
@@ -40,7 +44,10 @@ class Claim:
         return "differs" if not self.agrees else "fitted" if self.fitted else "reproduces"
 
     def as_json(self) -> dict[str, Any]:
-        shown = {key: getattr(self, key) for key in ("source", "what", "printed", "ours", "error")}
+        shown = {
+            key: getattr(self, key)
+            for key in ("source", "what", "printed", "ours", "error", "paths_range")
+        }
         return shown | {"verdict": self.verdict, "reason": None if self.agrees else self.reason}
 
 
@@ -68,6 +75,10 @@ class Chapter:
             for claim in self.claims
         ]
         header = ["Where", "What", "Printed", "Ours", "Verdict"]
+        if any(claim.paths_range for claim in self.claims):
+            header.append("90% of our paths")
+            for row, claim in zip(rows, self.claims, strict=True):
+                row.append(" to ".join(number(round(end)) for end in claim.paths_range or ()))
         grids = [Grid("Printed beside ours", header, rows, (0, 1, 4))]
         if reasons:
             numbered = [[f"({at})", reason] for at, reason in enumerate(reasons, start=1)]

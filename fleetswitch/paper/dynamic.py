@@ -50,19 +50,17 @@ class Simulator:
         return tried[busiest], paths[busiest]
 
 
+def _saving_claim(source: str, what: str, printed: float, row: dict[str, Any]) -> Claim:
+    claim = Claim(source, f"{what}: saving, $", printed, row["saving"], ONE_PATH, row["saving_se"])
+    return replace(claim, paths_range=(row["percentiles"]["5"], row["percentiles"]["95"]))
+
+
 def saving_claims(
     source: str, who: str, rows: Statistics, savings: tuple[float, ...], gains: tuple[float, ...]
 ) -> list[Claim]:
     """The printed savings of the study's three rules, and the last two's gains in percent."""
     claims = [
-        Claim(
-            source,
-            f"{who}{rule} rule: saving, $",
-            printed,
-            rows[rule]["saving"],
-            ONE_PATH,
-            rows[rule]["saving_se"],
-        )
+        _saving_claim(source, f"{who}{rule} rule", printed, rows[rule])
         for rule, printed in zip(RULES, savings, strict=False)
     ]
     base = rows["immediate"]["saving"]
@@ -180,7 +178,7 @@ def region(pair: Scenario, ladder: Scenario, simulator: Simulator) -> Chapter:
         )
     ]
     claims += [
-        Claim("Table 6", f"{what}: saving, $", printed, row["saving"], ONE_PATH, row["saving_se"])
+        _saving_claim("Table 6", what, printed, row)
         for what, printed, row in (
             ("Always DT", -243746.95, two["always DT-10"]),
             ("TO and DT", 119736.48, two["stochastic"]),

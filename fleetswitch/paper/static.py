@@ -20,7 +20,7 @@ FIGURE_7 = (
     ("f", "local speed, mph", "truck.local_mph", (15, 30, 45), "rises"),
 )
 # Table 4: each value with its printed lower and upper trigger.
-TABLE_4 = {
+TABLE_4: dict[tuple[str, str], dict[float, tuple[float, float]]] = {
     ("switching.discount_per_day", "discount rate"): {
         0.01: (69.52, 75.46),
         0.025: (63.54, 79.26),

@@ -6,7 +6,11 @@ const CHART = { width: 400, height: 210, left: 52, right: 12, top: 28, bottom: 3
 const DASHES = [null, "6 3", "2 2", "9 3 2 3", "12 4"];
 
 function strokeOf(series) {
-  return { class: "series", stroke: series.colour, "stroke-dasharray": DASHES[series.dash % DASHES.length] };
+  return {
+    class: "series",
+    stroke: series.colour,
+    "stroke-dasharray": DASHES[series.dash % DASHES.length],
+  };
 }
 
 function lineKey(series) {
@@ -32,7 +36,8 @@ function ticks([low, high], log) {
 
 function scale([low, high], log, start, end) {
   const warp = log ? Math.log : (value) => value;
-  return (value) => start + ((warp(value) - warp(low)) / (warp(high) - warp(low) || 1)) * (end - start);
+  return (value) =>
+    start + ((warp(value) - warp(low)) / (warp(high) - warp(low) || 1)) * (end - start);
 }
 
 // Each series has `points` as [x, y] pairs; each marker is a labelled vertical line.
@@ -44,10 +49,16 @@ function lineChart({ title, series, markers, log, xLabel, xFormat, yFormat }) {
   const [xs, ys] = [extent(0), extent(1)];
   const [right, floor] = [CHART.width - CHART.right, CHART.height - CHART.bottom];
   const [x, y] = [scale(xs, log, CHART.left, right), scale(ys, false, floor, CHART.top)];
-  const text = (content, atX, atY, anchor) => shape("text", { x: atX, y: atY, "text-anchor": anchor }, content);
+  const text = (content, atX, atY, anchor) =>
+    shape("text", { x: atX, y: atY, "text-anchor": anchor }, content);
   return shape(
     "svg",
-    { class: "chart", viewBox: `0 0 ${CHART.width} ${CHART.height}`, role: "img", "aria-label": title },
+    {
+      class: "chart",
+      viewBox: `0 0 ${CHART.width} ${CHART.height}`,
+      role: "img",
+      "aria-label": title,
+    },
     text(title, 0, 10, "start"),
     ticks(ys, false).flatMap((tick) => [
       shape("path", { class: "rule", d: `M${CHART.left} ${y(tick)}H${right}` }),
@@ -56,7 +67,10 @@ function lineChart({ title, series, markers, log, xLabel, xFormat, yFormat }) {
     ticks(xs, log).map((tick) => text(xFormat(tick), x(tick), floor + 15, "middle")),
     text(xLabel, (CHART.left + right) / 2, CHART.height - 4, "middle"),
     series.map((each) =>
-      shape("polyline", { ...strokeOf(each), points: each.points.map(([a, b]) => `${x(a)},${y(b)}`).join(" ") }),
+      shape("polyline", {
+        ...strokeOf(each),
+        points: each.points.map(([a, b]) => `${x(a)},${y(b)}`).join(" "),
+      }),
     ),
     markers
       .filter((marker) => marker.at >= xs[0] && marker.at <= xs[1])
@@ -67,7 +81,12 @@ function lineChart({ title, series, markers, log, xLabel, xFormat, yFormat }) {
           "stroke-dasharray": marker.side ? "2 3" : null,
         }),
         marker.side
-          ? text(marker.label, x(marker.at) + 4 * marker.side, CHART.top + 13, marker.side > 0 ? "start" : "end")
+          ? text(
+              marker.label,
+              x(marker.at) + 4 * marker.side,
+              CHART.top + 13,
+              marker.side > 0 ? "start" : "end",
+            )
           : text(marker.label, x(marker.at), CHART.top - 5, "middle"),
       ]),
   );

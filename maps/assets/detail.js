@@ -4,28 +4,42 @@
 
 function detailOf(data, step, at) {
   const kind = step.fleet[at];
-  const heading = element("h3", {}, `${data.names[at]}: ${data.swatches[kind].label.replace(/^(Trucks|No) /, (word) => word.toLowerCase())}`);
+  const heading = element(
+    "h3",
+    {},
+    `${data.names[at]}: ${data.swatches[kind].label.replace(/^(Trucks|No) /, (word) => word.toLowerCase())}`,
+  );
   const note = data.notes[at] ? element("p", {}, `Note: ${data.notes[at]}.`) : "";
   if (kind >= data.fleets) return [heading, note];
 
-  const series = data.swatches.slice(0, data.fleets).map((swatch, dash) => ({ colour: swatch.line, dash }));
+  const series = data.swatches
+    .slice(0, data.fleets)
+    .map((swatch, dash) => ({ colour: swatch.line, dash }));
   const fleets = table(
     ["Fleet", "Cost a day"],
     series.map((each, fleet) => [
       element("span", {}, data.curves ? lineKey(each) : null, data.swatches[fleet].label),
-      step.fleet_costs[fleet][at] === null ? "cannot reach" : format.usd(step.fleet_costs[fleet][at]),
+      step.fleet_costs[fleet][at] === null
+        ? "cannot reach"
+        : format.usd(step.fleet_costs[fleet][at]),
     ]),
   );
   if (data.curves) fleets.tBodies[0].rows[kind].className = "chosen";
   const components = table(
     ["Cost a day", "Trucks only", "This plan"],
-    step.components.map(({ label, plan, trucks }) => [label, format.usd(trucks[at]), format.usd(plan[at])]),
+    step.components.map(({ label, plan, trucks }) => [
+      label,
+      format.usd(trucks[at]),
+      format.usd(plan[at]),
+    ]),
   );
   const facts =
     `${format.figure(measures.parcels(data, step, at))} parcels a day, or ${format.figure(measures.density(data, step, at))} ` +
     `a square mile, on ${format.whole(step.vans[at])} ${step.vans[at] === 1 ? "van" : "vans"}` +
     (data.curves ? ` (a full route carries ${format.whole(step.load[at])}).` : ".");
-  const why = data.curves ? [element("p", {}, triggerSentence(data, at)), curveChart(data, step, at, series)] : [];
+  const why = data.curves
+    ? [element("p", {}, triggerSentence(data, at)), curveChart(data, step, at, series)]
+    : [];
   return [heading, element("p", {}, facts), note, ...why, fleets, components];
 }
 
@@ -43,8 +57,13 @@ function triggerSentence(data, at) {
 
 function curveChart(data, step, at, series) {
   const density = measures.density(data, step, at);
-  const shown = [density / 5, density * 5, data.down_at[at] / 1.6, data.up_at[at] * 1.6].filter((value) => value > 0);
-  const [low, high] = [Math.max(Math.min(...shown), density / 100), Math.min(Math.max(...shown), density * 100)];
+  const shown = [density / 5, density * 5, data.down_at[at] / 1.6, data.up_at[at] * 1.6].filter(
+    (value) => value > 0,
+  );
+  const [low, high] = [
+    Math.max(Math.min(...shown), density / 100),
+    Math.min(Math.max(...shown), density * 100),
+  ];
   const grid = data.curves.density;
   const inView = (point) => (grid[point + 1] ?? Infinity) > low && (grid[point - 1] ?? 0) < high;
   const curves = data.curves.usd[data.curves.of_zone[at]];
@@ -52,7 +71,9 @@ function curveChart(data, step, at, series) {
     title: "Cost per parcel",
     series: series.map((each, fleet) => ({
       ...each,
-      points: curves[fleet].map((usd, point) => [grid[point], usd]).filter(([, usd], point) => usd !== null && inView(point)),
+      points: curves[fleet]
+        .map((usd, point) => [grid[point], usd])
+        .filter(([, usd], point) => usd !== null && inView(point)),
     })),
     markers: [
       { at: density, label: step.factor === 1 ? "today" : "what if", side: 0 },

@@ -30,7 +30,11 @@ function table(header, rows, words = 1) {
     "table",
     {},
     element("thead", {}, element("tr", {}, cells("th", header))),
-    element("tbody", {}, rows.map((row) => element("tr", {}, cells("td", row)))),
+    element(
+      "tbody",
+      {},
+      rows.map((row) => element("tr", {}, cells("td", row))),
+    ),
   );
 }
 
@@ -42,11 +46,15 @@ function formatter(options) {
 const dollars = { style: "currency", currency: "USD" };
 const format = {
   whole: formatter({ maximumFractionDigits: 0 }),
-  figure: formatter({ maximumSignificantDigits: 3, maximumFractionDigits: 0, roundingPriority: "morePrecision" }),
+  figure: formatter({
+    maximumSignificantDigits: 3,
+    maximumFractionDigits: 0,
+    roundingPriority: "morePrecision",
+  }),
   short: formatter({ notation: "compact", maximumSignificantDigits: 3 }),
   usd: formatter({ ...dollars, maximumFractionDigits: 0, signDisplay: "negative" }),
   shortUsd: formatter({ ...dollars, notation: "compact", maximumSignificantDigits: 3 }),
   cents: formatter({ ...dollars, minimumFractionDigits: 3 }),
   percent: formatter({ style: "percent" }),
-  change: formatter({ style: "percent", maximumFractionDigits: 1, signDisplay: "exceptZero" }),
+  change: formatter({ style: "percent", minimumFractionDigits: 1, signDisplay: "exceptZero" }),
 };

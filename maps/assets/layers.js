@@ -13,9 +13,23 @@ const measures = {
 
 function availableLayers(data) {
   return [
-    { key: "fleet", label: "Fleet", title: data.unit === "zone" ? "Fleet" : "Fleet that carries most parcels" },
-    { key: "density", label: "Demand", title: "Parcels per square mile a day", show: format.figure },
-    { key: "saving", label: "Saving", title: "Saving a day against trucks alone", show: format.usd },
+    {
+      key: "fleet",
+      label: "Fleet",
+      title: data.unit === "zone" ? "Fleet" : "Fleet that carries most parcels",
+    },
+    {
+      key: "density",
+      label: "Demand",
+      title: "Parcels per square mile a day",
+      show: format.figure,
+    },
+    {
+      key: "saving",
+      label: "Saving",
+      title: "Saving a day against trucks alone",
+      show: format.usd,
+    },
     { key: "perParcel", label: "Cost per parcel", title: "Cost per parcel", show: format.cents },
     {
       key: "chance",
@@ -29,7 +43,11 @@ function availableLayers(data) {
 // Classes hold a fifth of the zones each at today's demand, and stay put as the slider moves.
 function breaksOf(data, layer) {
   const values = data.names
-    .map((_, at) => (data.steps[data.today].fleet[at] < data.fleets ? measures[layer.key](data, data.steps[data.today], at) : null))
+    .map((_, at) =>
+      data.steps[data.today].fleet[at] < data.fleets
+        ? measures[layer.key](data, data.steps[data.today], at)
+        : null,
+    )
     .filter((value) => value !== null)
     .sort((a, b) => a - b);
   const digits = layer.key === "perParcel" ? 3 : 2;
@@ -40,7 +58,9 @@ function breaksOf(data, layer) {
 
 function colouring(data, step, layer) {
   const kinds = data.swatches.map((swatch, kind) => ({
-    label: swatch.label + (kind < data.fleets && swatch.label !== swatch.name ? ` (${swatch.name})` : ""),
+    label:
+      swatch.label +
+      (kind < data.fleets && swatch.label !== swatch.name ? ` (${swatch.name})` : ""),
     fill: `url(#fill-${kind})`,
     always: kind < data.fleets,
   }));
@@ -52,7 +72,11 @@ function colouring(data, step, layer) {
     ...breaks.slice(1).map((cut, at) => `${layer.show(breaks[at])} to ${layer.show(cut)}`),
     `${layer.show(breaks.at(-1))} or more`,
   ];
-  const shades = labels.map((label, at) => ({ label, fill: data.ramp[Math.round((4 * at) / breaks.length)], always: true }));
+  const shades = labels.map((label, at) => ({
+    label,
+    fill: data.ramp[Math.round((4 * at) / breaks.length)],
+    always: true,
+  }));
   const classOf = step.fleet.map((kind, at) => {
     if (kind >= data.fleets) return shades.length + kind - data.fleets;
     const value = measures[layer.key](data, step, at);
@@ -64,8 +88,14 @@ function colouring(data, step, layer) {
 function legendOf(layer, { classes, classOf }) {
   const items = classes.map(({ label, fill, always }, at) => {
     const count = classOf.filter((each) => each === at).length;
-    const swatch = shape("svg", { class: "swatch" }, shape("rect", { width: "100%", height: "100%", fill }));
-    return count || always ? element("li", {}, swatch, label, element("span", { class: "count" }, format.whole(count))) : null;
+    const swatch = shape(
+      "svg",
+      { class: "swatch" },
+      shape("rect", { width: "100%", height: "100%", fill }),
+    );
+    return count || always
+      ? element("li", {}, swatch, label, element("span", { class: "count" }, format.whole(count)))
+      : null;
   });
   return [element("h3", {}, layer.title), element("ul", {}, items)];
 }

@@ -3,7 +3,12 @@
 // The main map, which folium made, and the three small ones that borrow its shapes.
 
 function zoneStyle(data, fillColor) {
-  return { color: "#44515e", weight: data.names.length > 500 ? 0.25 : 0.7, fillColor, fillOpacity: 0.92 };
+  return {
+    color: "#44515e",
+    weight: data.names.length > 500 ? 0.25 : 0.7,
+    fillColor,
+    fillOpacity: 0.92,
+  };
 }
 
 // A map's size changes with the window and for print; it should still show the same place.
@@ -15,7 +20,10 @@ function keepFramed(map, frame) {
 
 function mainMap(map, zones, data, state, select) {
   const layers = [];
-  const ring = L.geoJSON(null, { interactive: false, style: { color: "#111", weight: 3, fill: false } }).addTo(map);
+  const ring = L.geoJSON(null, {
+    interactive: false,
+    style: { color: "#111", weight: 3, fill: false },
+  }).addTo(map);
   zones.eachLayer((layer) => {
     const at = layer.feature.id;
     layers[at] = layer;
@@ -24,15 +32,20 @@ function mainMap(map, zones, data, state, select) {
     layer.bindTooltip(() => tooltipOf(data, state.step, at), { sticky: true });
   });
   keepFramed(map, data.frame);
-  map.on("focus", () => map.scrollWheelZoom.enable()).on("blur", () => map.scrollWheelZoom.disable());
+  map
+    .on("focus", () => map.scrollWheelZoom.enable())
+    .on("blur", () => map.scrollWheelZoom.disable());
   map.on("overlayadd overlayremove", () => showBaseMap(map));
   showBaseMap(map);
   return {
-    paint: ({ classes, classOf }) => layers.forEach((layer, at) => layer.setStyle(zoneStyle(data, classes[classOf[at]].fill))),
+    paint: ({ classes, classOf }) =>
+      layers.forEach((layer, at) => layer.setStyle(zoneStyle(data, classes[classOf[at]].fill))),
     outline: (at) => ring.clearLayers().addData(layers[at].feature),
     reveal(at) {
       const bounds = layers[at].getBounds();
-      const [corner, opposite] = [bounds.getNorthWest(), bounds.getSouthEast()].map((place) => map.latLngToLayerPoint(place));
+      const [corner, opposite] = [bounds.getNorthWest(), bounds.getSouthEast()].map((place) =>
+        map.latLngToLayerPoint(place),
+      );
       if (!map.getBounds().contains(bounds) || corner.distanceTo(opposite) < 14) {
         map.fitBounds(bounds.pad(2), { animate: false });
       }
@@ -51,16 +64,31 @@ function tooltipOf(data, step, at) {
   const served = step.fleet[at] < data.fleets;
   const lines = [
     data.swatches[step.fleet[at]].label,
-    ...(served ? [`${format.figure(measures.parcels(data, step, at))} parcels a day`, `Saves ${format.usd(step.saving[at])} a day`] : []),
+    ...(served
+      ? [
+          `${format.figure(measures.parcels(data, step, at))} parcels a day`,
+          `Saves ${format.usd(step.saving[at])} a day`,
+        ]
+      : []),
   ];
-  return element("div", {}, element("strong", {}, data.names[at]), lines.map((line) => element("div", {}, line)));
+  return element(
+    "div",
+    {},
+    element("strong", {}, data.names[at]),
+    lines.map((line) => element("div", {}, line)),
+  );
 }
 
 function policyMaps(zones, data) {
   const shapes = zones.toGeoJSON(false);
   const figures = [...document.querySelectorAll(".policies figure")];
   const maps = figures.map((figure) =>
-    L.map(figure.querySelector(".map"), { zoomSnap: 0.1, scrollWheelZoom: false, attributionControl: false, zoomAnimation: false }),
+    L.map(figure.querySelector(".map"), {
+      zoomSnap: 0.1,
+      scrollWheelZoom: false,
+      attributionControl: false,
+      zoomAnimation: false,
+    }),
   );
   const layers = maps.map((map) => {
     map.fitBounds(data.frame);
@@ -72,17 +100,25 @@ function policyMaps(zones, data) {
     leader.on("move", () => {
       if (following) return;
       following = true;
-      for (const map of maps) if (map !== leader) map.setView(leader.getCenter(), leader.getZoom(), { animate: false });
+      for (const map of maps)
+        if (map !== leader) map.setView(leader.getCenter(), leader.getZoom(), { animate: false });
       following = false;
     });
   }
   return (step) =>
     data.policies.forEach((policy, at) => {
-      const kindOf = (zone) => (step.fleet[zone] < data.fleets ? (policy.kind ?? step.fleet[zone]) : step.fleet[zone]);
-      layers[at].setStyle((feature) => ({ ...zoneStyle(data, `url(#fill-${kindOf(feature.id)})`), opacity: 0.5 }));
+      const kindOf = (zone) =>
+        step.fleet[zone] < data.fleets ? (policy.kind ?? step.fleet[zone]) : step.fleet[zone];
+      layers[at].setStyle((feature) => ({
+        ...zoneStyle(data, `url(#fill-${kindOf(feature.id)})`),
+        opacity: 0.5,
+      }));
       const cost = step.cost[policy.name];
       figures[at]
         .querySelector("figcaption")
-        .replaceChildren(element("strong", {}, policy.label), cost === null ? "Cannot reach every zone" : `${format.usd(cost)} a day`);
+        .replaceChildren(
+          element("strong", {}, policy.label),
+          cost === null ? "Cannot reach every zone" : `${format.usd(cost)} a day`,
+        );
     });
 }

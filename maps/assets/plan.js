@@ -46,7 +46,8 @@ function startPlan(map, zones) {
     event.preventDefault();
     const typed = byId("query").value.trim();
     const at = findZone(data, typed.toLowerCase());
-    byId("search-status").textContent = typed && at < 0 ? `No ${data.unit} here matches “${typed}”.` : "";
+    byId("search-status").textContent =
+      typed && at < 0 ? `No ${data.unit} here matches “${typed}”.` : "";
     if (typed && at >= 0) {
       select(at);
       main.reveal(at);
@@ -63,7 +64,9 @@ function startPlan(map, zones) {
   byId("search").addEventListener("submit", search);
   byId("query").addEventListener("change", search);
   for (const button of document.querySelectorAll("[data-file]")) {
-    button.addEventListener("click", () => save(button.dataset.file, data.files[button.dataset.file]));
+    button.addEventListener("click", () =>
+      save(button.dataset.file, data.files[button.dataset.file]),
+    );
   }
   if (data.nearest.length) showNearest(data, jump);
   if (data.budget) showBudget(data.budget);
@@ -86,7 +89,9 @@ async function save(name, gzipBase64) {
   let href = name;
   if (gzipBase64) {
     const packed = new Blob([Uint8Array.from(atob(gzipBase64), (letter) => letter.charCodeAt(0))]);
-    const file = await new Response(packed.stream().pipeThrough(new DecompressionStream("gzip"))).blob();
+    const file = await new Response(
+      packed.stream().pipeThrough(new DecompressionStream("gzip")),
+    ).blob();
     href = URL.createObjectURL(file);
   }
   element("a", { href, download: name }).click();

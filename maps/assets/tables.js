@@ -22,8 +22,15 @@ function showTotals(data, step) {
       const chosen = name === "HD" ? " chosen" : "";
       return [
         element("span", { class: chosen }, label),
-        element("div", { class: `bar${chosen}`, style: `width:${(100 * step.cost[name]) / most}%` }),
-        element("span", { class: `value${chosen}`, "data-policy": name }, format.usd(step.cost[name])),
+        element("div", {
+          class: `bar${chosen}`,
+          style: `width:${(100 * step.cost[name]) / most}%`,
+        }),
+        element(
+          "span",
+          { class: `value${chosen}`, "data-policy": name },
+          format.usd(step.cost[name]),
+        ),
       ];
     }),
   );
@@ -31,7 +38,7 @@ function showTotals(data, step) {
     const show = is_money ? format.usd : format.whole;
     return [label, show(trucks), show(plan), trucks ? format.change(plan / trucks - 1) : "–"];
   });
-  byId("comparison").replaceChildren(table(["", "Trucks only", "This plan", "Change"], rows));
+  byId("comparison").replaceChildren(table(["A day", "Trucks only", "This plan", "Change"], rows));
 }
 
 function showNearest(data, jump) {
@@ -42,14 +49,16 @@ function showNearest(data, jump) {
     format.figure(trigger),
     format.change(trigger / density - 1),
   ]);
-  byId("nearest").replaceChildren(table(["Zone", "Switch", "Density", "Trigger", "Change needed"], rows, 2));
+  byId("nearest").replaceChildren(table(["Zone", "Switch", "Density", "Trigger", "Gap"], rows, 2));
 }
 
 function showBudget({ limit, curve, first_moves: moves }) {
   byId("budget-chart").replaceChildren(
     lineChart({
       title: "Saving a day",
-      series: [{ colour: "#1d5f9e", dash: 0, points: curve.map((point) => [point.drones, point.saving]) }],
+      series: [
+        { colour: "#1d5f9e", dash: 0, points: curve.map((point) => [point.drones, point.saving]) },
+      ],
       markers: [{ at: limit, label: "your budget", side: 0 }],
       log: false,
       xLabel: "Drones",
@@ -57,14 +66,29 @@ function showBudget({ limit, curve, first_moves: moves }) {
       yFormat: format.shortUsd,
     }),
   );
-  const rows = moves.map((move) => [move.zone, move.fleet, format.whole(move.drones), format.usd(move.saving)]);
-  byId("budget-moves").replaceChildren(table(["Zone", "Move to", "Drones added", "Saves a day"], rows, 2));
+  const rows = moves.map((move) => [
+    move.zone,
+    move.fleet,
+    format.whole(move.drones),
+    format.usd(move.saving),
+  ]);
+  byId("budget-moves").replaceChildren(
+    table(["Zone", "Move to", "Drones added", "Saves a day"], rows, 2),
+  );
 }
 
 function columnsOf(data) {
   const today = (key, label, show) => ({ label, show, value: (step, at) => data[key][at] });
-  const measured = (key, label, show) => ({ label, show, value: (step, at) => measures[key](data, step, at) });
-  const stepped = (key, label) => ({ label, show: format.whole, value: (step, at) => step[key][at] });
+  const measured = (key, label, show) => ({
+    label,
+    show,
+    value: (step, at) => measures[key](data, step, at),
+  });
+  const stepped = (key, label) => ({
+    label,
+    show: format.whole,
+    value: (step, at) => step[key][at],
+  });
   const zonesOnly = [
     stepped("load", "Parcels a route"),
     today("down_at", "Down at", format.figure),
@@ -72,7 +96,11 @@ function columnsOf(data) {
   ];
   return [
     { label: data.unit === "zone" ? "Zone" : "County", value: (step, at) => data.names[at] },
-    { label: "Fleet", value: (step, at) => step.fleet[at], show: (kind) => data.swatches[kind].label },
+    {
+      label: "Fleet",
+      value: (step, at) => step.fleet[at],
+      show: (kind) => data.swatches[kind].label,
+    },
     measured("parcels", "Parcels a day", format.figure),
     measured("density", "Density", format.figure),
     measured("saving", "Saving a day", format.usd),
@@ -99,14 +127,27 @@ function zoneTable(data, state, jump) {
   function draw() {
     const keys = data.names.map((_, at) => columns[sort.column].value(state.step, at));
     const order = [...keys.keys()]
-      .sort((a, b) => (keys[a] === null) - (keys[b] === null) || sort.direction * ((keys[a] > keys[b]) - (keys[a] < keys[b])))
+      .sort(
+        (a, b) =>
+          (keys[a] === null) - (keys[b] === null) ||
+          sort.direction * ((keys[a] > keys[b]) - (keys[a] < keys[b])),
+      )
       .filter((at, rank) => rank < limit || at === state.selected);
     const drawn = table(
-      columns.map(({ label }, column) => element("button", { type: "button", click: () => sortBy(column) }, label)),
-      order.map((at) => columns.map(({ value, show }) => (show ? show(value(state.step, at)) : zoneButton(data.names[at], at, jump)))),
+      columns.map(({ label }, column) =>
+        element("button", { type: "button", click: () => sortBy(column) }, label),
+      ),
+      order.map((at) =>
+        columns.map(({ value, show }) =>
+          show ? show(value(state.step, at)) : zoneButton(data.names[at], at, jump),
+        ),
+      ),
       2,
     );
-    drawn.tHead.rows[0].cells[sort.column].setAttribute("aria-sort", sort.direction > 0 ? "ascending" : "descending");
+    drawn.tHead.rows[0].cells[sort.column].setAttribute(
+      "aria-sort",
+      sort.direction > 0 ? "ascending" : "descending",
+    );
     drawn.tBodies[0].rows[order.indexOf(state.selected)].setAttribute("aria-current", "true");
     byId("table").replaceChildren(drawn);
     byId("show-all").hidden = limit >= keys.length;

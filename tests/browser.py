@@ -1,0 +1,25 @@
+"""Finding and starting Chromium. As a script, it exits with 1 if there is none."""
+
+import shutil
+import sys
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+NAMES = ("chromium", "chromium-browser", "google-chrome")
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+def find(playwright):
+    own = playwright.chromium.executable_path
+    return own if Path(own).exists() else next(filter(None, map(shutil.which, NAMES)), None)
+
+
+def launch(playwright):
+    path = find(playwright)
+    return path and playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+if __name__ == "__main__":
+    with sync_playwright() as started:
+        sys.exit(0 if find(started) else 1)

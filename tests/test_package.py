@@ -1,0 +1,113 @@
+import ast
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import zipfile
+from pathlib import Path
+
+import pytest
+from census_server import outlines_zip
+
+import fleetswitch
+
+ROOT = Path(__file__).parents[1]
+FOLDERS = ("data", "geo", "engine", "maps", "fleetswitch")
+
+
+def run(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def imports(folder):
+    nodes = [
+        n for path in (ROOT / folder).glob("*.py") for n in ast.walk(ast.parse(path.read_bytes()))
+    ]
+    plain = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
+    return plain | {
+        f"{n.module}.{a.name}" for n in nodes if isinstance(n, ast.ImportFrom) for a in n.names
+    }
+
+
+@pytest.mark.parametrize(
+    ("folder", "allowed"),
+    [
+        ("engine", {"errors"}),
+        ("data", {"errors", "progress"}),
+        ("geo", {"errors", "data"}),
+        ("maps", {"errors", "geo", "engine"}),
+    ],
+)
+def test_data_flows_one_way(folder, allowed):
+    own = {name.split(".")[1] for name in imports(folder) if name.startswith("fleetswitch.")}
+    assert own - {folder} == allowed
+
+
+def test_the_engine_has_no_geometry_and_no_files():
+    libraries = {name.split(".")[0] for name in imports("engine")}
+    assert not libraries & {"pandas", "geopandas", "shapely", "pathlib", "os", "io", "requests"}
+
+
+def test_help_and_a_plain_plan_load_only_what_they_need(tmp_path):
+    def loaded(*arguments):
+        command = [sys.executable, "-X", "importtime", "-m", "fleetswitch", *arguments]
+        log = subprocess.run(
+            command, capture_output=True, text=True, cwd=tmp_path, check=True
+        ).stderr
+        return {line.rpartition("|")[2].strip() for line in log.splitlines()}
+
+    assert not loaded("--help") & {"numpy", "pandas"}
+    assert loaded("plan") & {"folium", "scipy", "matplotlib", "pyogrio"} == {"folium"}
+
+
+def test_the_public_names_are_those_in_the_docs():
+    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    assert [name for name in dir(fleetswitch) if f"| `{name}" in page] == sorted(
+        fleetswitch.__all__
+    )
+    assert all(getattr(fleetswitch, name).__doc__ for name in fleetswitch.__all__)
+
+
+def test_the_bundled_data_is_under_six_megabytes():
+    assert sum(path.stat().st_size for path in (ROOT / "data" / "bundled").iterdir()) < 6e6
+
+
+def test_a_wheel_built_from_a_git_url_runs_every_command_elsewhere(tmp_path, write):
+    clone, site = tmp_path / "clone", tmp_path / "site"
+    for folder in FOLDERS:
+        shutil.copytree(ROOT / folder, clone / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, clone)
+    git = ("git", "-C", clone, "-c", "user.name=test", "-c", "user.email=test@example.com")
+    for step in (["init"], ["add", "."], ["commit", "-m", "Test"]):
+        run(*git, *step)
+    pip, alone = (sys.executable, "-m", "pip"), ("--no-deps", "--no-index")
+    run(*pip, "wheel", *alone, "--no-build-isolation", "-w", tmp_path, f"git+{clone.as_uri()}")
+    (wheel,) = tmp_path.glob("*.whl")
+    assert {name.split("/")[0].split("-")[0] for name in zipfile.ZipFile(wheel).namelist()} == {
+        "fleetswitch"
+    }
+    run(*pip, "install", *alone, "--target", site, wheel)
+
+    # -S leaves out the editable install's hook, so only the wheel can supply the package.
+    paths = os.pathsep.join([str(site), sysconfig.get_path("purelib")])
+    environment = os.environ | {
+        "PYTHONPATH": paths,
+        "FLEETSWITCH_CACHE_DIR": str(tmp_path / "cache"),
+    }
+    history = write("year,n\n2019,5\n2020,7\n2021,6\n2022,8\n")
+    for arguments, expected in (
+        ("plan --format all", "$58,823.44"),
+        ("thresholds --scenario field", "DT-2"),
+        ("simulate --density 50 --paths 20", "optimal"),
+        (f"fit {history}", "fit.html"),
+        ("sensitivity --vary drones", "sensitivity.html"),
+        ("verify --density 50 --fleets DT-2 --no-yardstick", "verify.html"),
+        ("study --paths 20", "study.html"),
+        (f"fetch {write(outlines_zip(), 'zctas.zip')}", "The outlines of"),
+    ):
+        command = sys.executable, "-S", site / "bin" / "fleetswitch", *arguments.split()
+        assert expected in run(*command, cwd=tmp_path, env=environment)

@@ -1,0 +1,84 @@
+"""Third parties' real files, which are not in the repository."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+
+import fleetswitch
+from fleetswitch import InputError
+from fleetswitch.data.bundle import zctas
+from fleetswitch.loading import load_territory
+from fleetswitch.settings import load_scenario
+
+
+def notices(plan):
+    return " ".join(plan.summary["notices"])
+
+
+def test_real_outlines_change_no_number_and_the_sketch_resembles_them(samples, miami, tmp_path):
+    real = fleetswitch.plan("12086", zones=samples / "florida_zipcodes.geojson")
+    assert set(real.zones["outline"]) == {"user"}
+    pd.testing.assert_frame_equal(
+        *(p.zones.drop(columns=["outline", "geometry"]) for p in (real, miami))
+    )
+    pair = real.zones.geometry.to_numpy(), miami.zones.geometry.to_numpy()
+    assert (
+        np.median(shapely.area(shapely.intersection(*pair)) / shapely.area(shapely.union(*pair)))
+        >= 0.6
+    )
+    assert real.save(tmp_path)[0].stat().st_size < 1_500_000
+
+
+def test_a_postal_layer_matches_and_its_other_codes_are_listed(samples):
+    plan = fleetswitch.plan("12086", zones=samples / "miami-dade-zips.geojson")
+    assert set(plan.zones["outline"]) == {"user"}
+    assert "8 unmatched features are left out: 33116" in notices(plan)
+
+
+def test_topojson_is_repaired_and_the_missing_zones_are_named(samples):
+    plan = fleetswitch.plan("12086", zones=samples / "south_florida_market_242.topojson")
+    sketched = plan.zones["zone"][plan.zones["outline"] == "sketch"]
+    assert len(sketched) == 18
+    assert ", ".join(sketched) in notices(plan)
+    assert "repaired" in notices(plan)
+    assert plan.zones.is_valid.all()
+
+
+@pytest.mark.parametrize("region", ["DC", None])
+def test_2010_zctas_join_on_five_digits_with_a_notice(samples, region):
+    plan = fleetswitch.plan(
+        region, zones=samples / "dc_district_of_columbia_zip_codes_geo.min.json"
+    )
+    assert plan.zones.set_index("zone").loc["20024", "outline"] == "user"
+    assert "vintage" in notices(plan)
+
+
+@pytest.mark.parametrize(
+    ("name", "people"),
+    [
+        ("ZCTA5-ACSDT5Y2022.B01003-Data.csv", 2_688_237),
+        ("ZCTA5-ACSDT5Y2021.B01003-Data.csv", 2_690_124),
+        ("api_zcta_2023.json", 2_685_301),
+    ],
+)
+def test_census_tables(samples, name, people):
+    assert fleetswitch.plan(population=samples / name).summary["population"] == people
+
+
+def test_the_bundled_population_equals_the_census_download(samples):
+    given = {"population": samples / "ZCTA5-ACSDT5Y2022.B01003-Data.csv"}
+    zones = load_territory("US", load_scenario(), given, drawn=False).zones
+    pd.testing.assert_series_equal(zones["population"], zctas()["population"])
+
+
+def test_counties_are_not_taken_for_zctas(samples):
+    with pytest.raises(InputError, match="these are counties, not ZCTAs"):
+        fleetswitch.plan(population=samples / "Counties-ACSDT5Y2022.B01003-Data.csv")
+
+
+def test_bundled_land_areas_agree_with_the_gazetteer(samples, miami):
+    gazetteer = pd.read_csv(samples / "2025_Gaz_zcta_national.txt", sep="|", dtype={"GEOID": str})
+    land_sqmi = gazetteer.set_index("GEOID")["ALAND"][miami.zones["zone"]] / 2_589_988.11
+    assert miami.zones["land_sqmi"].sum() == pytest.approx(land_sqmi.sum(), rel=0.003)
+    assert np.median(np.abs(miami.zones["land_sqmi"] / land_sqmi.to_numpy() - 1)) < 0.003

@@ -1,14 +1,13 @@
 """A value for each zone from a user's table: population, parcels or today's fleet."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import pandas as pd
 
 from fleetswitch.data.bundle import zctas
 from fleetswitch.data.codes import KEY_NAMES, Zones
 from fleetswitch.data.numbers import UNKNOWN, is_numeric, read_amounts
-from fleetswitch.data.tables import Table, TableSource, read_table
+from fleetswitch.data.tables import Table
 from fleetswitch.errors import listing
 
 BOOKKEEPING_NAMES = (
@@ -115,12 +114,9 @@ def _value_column(table: Table, kind: str, key: str, typed: str | None) -> tuple
 
 
 def read_current_fleets(
-    source: TableSource, zones: Zones, notices: list[str], key_column: str | None
-) -> tuple[Table, str, "pd.Series[str]"]:
-    """The table, its fleet column, and the zone of each row that names a fleet."""
-    if not isinstance(source, pd.DataFrame) and Path(source).is_dir():
-        source = Path(source) / "zones.csv"
-    table = read_table(source)
+    table: Table, zones: Zones, notices: list[str], key_column: str | None
+) -> tuple[str, "pd.Series[str]"]:
+    """The table's fleet column, and the zone of each row that names a fleet."""
     key = zones.key_column(table, key_column, "--key-column")
     table = table.without_totals(key)
     others = [str(column) for column in table.cells if column != key]
@@ -137,4 +133,4 @@ def read_current_fleets(
     zone = zone[~fleets.str.lower().isin(UNKNOWN)].dropna()
     if (differs := fleets.groupby(zone).transform("nunique") > 1).any():
         raise table.bad_cell(differs.idxmax(), key, "has two fleets. Keep one row of it")
-    return table, columns[0], zone
+    return columns[0], zone

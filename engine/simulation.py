@@ -7,6 +7,7 @@ batch and the block, and those depend on the problem alone, never on the number 
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import groupby, product
 
 import numpy as np
 
@@ -19,7 +20,8 @@ from fleetswitch.engine.sites import Sites
 
 ZONES_PER_TASK = 16
 ZONE_PATHS_PER_BATCH = 16_000  # small enough to stay in the processor's cache
-BATCHES_PER_TASK = 8
+BATCHES_PER_TASK = 4
+SAMPLED_PATHS = 32_000
 TABLE_CELLS = 4097
 
 
@@ -59,32 +61,56 @@ class Tally:
     switches_by_zone: Floats
 
 
+@dataclass(frozen=True)
+class Outcome:
+    """Means over all paths. `mean` and `error` are [2, row]: the saving, then the gain."""
+
+    mean: Floats
+    error: Floats
+    sample: Floats  # [row, path]: the first paths' savings, for percentiles
+    saving_by_zone: Floats
+    switches_by_zone: Floats
+
+
 def split(whole: Experiment) -> list[Task]:
-    zones = len(whole.density)
+    zones, tasks = len(whole.density), []
     batch_paths = ZONE_PATHS_PER_BATCH // min(zones, ZONES_PER_TASK)
     task_paths = batch_paths * BATCHES_PER_TASK
-    tasks = []
-    for first_zone in range(0, zones, ZONES_PER_TASK):
+    for first, first_zone in product(
+        range(0, whole.paths, task_paths), range(0, zones, ZONES_PER_TASK)
+    ):
         rows = slice(first_zone, first_zone + ZONES_PER_TASK)
         arrays = whole.sites[rows], whole.density[rows], whole.area_sqmi[rows], whole.start[rows]
         part = Experiment(whole.options, *arrays, whole.paths, whole.days, whole.seed)
-        for first in range(0, whole.paths, task_paths):
-            batches = range(first, min(first + task_paths, whole.paths), batch_paths)
-            tasks.append(Task(part, first_zone, batches, zones > 1))
+        batches = range(first, min(first + task_paths, whole.paths), batch_paths)
+        tasks.append(Task(part, first_zone, batches, zones > 1))
     return tasks
 
 
-def combine(whole: Experiment, tasks: Iterable[Task], tallies: Iterable[Tally]) -> Tally:
-    """Add the tasks' tallies in the tasks' order, so that even the rounding repeats."""
-    rows, zones = len(whole.row_names), len(whole.density)
-    total = Tally(np.zeros((rows, whole.paths)), np.zeros((rows, zones)), np.zeros((rows, zones)))
-    for task, tally in zip(tasks, tallies, strict=True):
-        block = slice(task.first_zone, task.first_zone + ZONES_PER_TASK)
-        paths = slice(task.first_paths.start, task.first_paths.stop)
-        total.saving_by_path[:, paths] += tally.saving_by_path
-        total.saving_by_zone[:, block] += tally.saving_by_zone
-        total.switches_by_zone[:, block] += tally.switches_by_zone
-    return total
+def combine(whole: Experiment, tasks: Iterable[Task], tallies: Iterable[Tally]) -> Outcome:
+    """Add the tallies in the tasks' order, so that even the rounding repeats."""
+    rows = len(whole.row_names)
+    savings, switches = np.zeros((2, rows, len(whole.density)))
+    sums, squares, origin = np.zeros((3, 2, rows))
+    sample = np.empty((rows, min(whole.paths, SAMPLED_PATHS)))
+    for paths, group in groupby(zip(tasks, tallies, strict=True), lambda pair: pair[0].first_paths):
+        by_path = np.zeros((rows, paths.stop - paths.start))
+        for task, tally in group:
+            block = slice(task.first_zone, task.first_zone + ZONES_PER_TASK)
+            by_path += tally.saving_by_path
+            savings[:, block] += tally.saving_by_zone
+            switches[:, block] += tally.switches_by_zone
+        kept = sample[:, paths.start : paths.stop]
+        kept[:] = by_path[:, : kept.shape[1]]
+        for at, values in enumerate((by_path, by_path - by_path[0])):
+            if paths.start == 0:  # sums about a value near the mean do not cancel
+                origin[at] = values.mean(axis=1)
+            values -= origin[at][:, None]
+            sums[at] += values.sum(axis=1)
+            squares[at] += np.einsum("ij,ij->i", values, values)
+    count = whole.paths
+    error = np.sqrt(np.maximum(squares - sums**2 / count, 0) / (count - 1) / count)
+    return Outcome(origin + sums / count, error, sample, savings / count, switches / count)
 
 
 def run(task: Task) -> Tally:
@@ -161,7 +187,3 @@ def _run_batch(
     counts = np.vstack([followers.switches, np.repeat(always != part.start, paths)])
     shape = (-1, zones, paths)
     return saving.reshape(shape) * part.area_sqmi[:, None], counts.reshape(shape).astype(float)
-
-
-def mean_and_error(by_path: Floats) -> tuple[float, float]:
-    return float(by_path.mean()), float(by_path.std(ddof=1) / math.sqrt(len(by_path)))

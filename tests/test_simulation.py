@@ -7,6 +7,7 @@ from distributed import Client, LocalCluster
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import brentq
+from scipy.stats import sem
 from second_methods import expected_gbm_saving
 
 import fleetswitch
@@ -79,8 +80,8 @@ def test_no_rule_beats_the_optimal_one_beyond_sampling_error(values, density):
     (task,) = simulation.split(service_experiment(Options.fleets(scenario), 3000, 90, 1))
     savings = simulation.run(task).saving_by_path
     for other in np.delete(savings, 3, axis=0):
-        lead, error = simulation.mean_and_error(savings[3] - other)
-        assert lead >= -3.5 * error - 1e-6
+        lead = savings[3] - other
+        assert lead.mean() >= -3.5 * sem(lead) - 1e-6
 
 
 def test_the_fast_simulation_matches_the_cost_model_day_by_day():
@@ -95,6 +96,21 @@ def test_the_fast_simulation_matches_the_cost_model_day_by_day():
     fast = simulation.run(task).saving_by_path[:4, 0]
     assert fast == pytest.approx(slow.saving_usd[:, -1], rel=1e-3)
     assert fast - fast[0] == pytest.approx(slow.saving_usd[:, -1] - slow.saving_usd[0, -1], abs=30)
+
+
+def test_running_totals_equal_statistics_of_all_the_paths(table_2):
+    experiment = service_experiment(Options.fleets(table_2), 150_000, 20, 0)
+    tasks = simulation.split(experiment)
+    tallies = list(map(simulation.run, tasks))
+    savings = np.hstack([tally.saving_by_path for tally in tallies])
+    outcome, both = (
+        simulation.combine(experiment, tasks, tallies),
+        np.stack([savings, savings - savings[0]]),
+    )
+    assert len(tasks) == 3
+    assert outcome.mean == pytest.approx(both.mean(axis=2))
+    assert outcome.error == pytest.approx(sem(both, axis=2))
+    assert (outcome.sample == savings[:, :32_000]).all()
 
 
 def test_zones_shocks_have_the_stated_correlation_across_blocks_too():

@@ -15,7 +15,7 @@ from fleetswitch.engine.options import Options
 from fleetswitch.engine.paths import sample_path
 from fleetswitch.engine.replay import Replay, replay
 from fleetswitch.engine.rules import RULES
-from fleetswitch.engine.simulation import Experiment, Tally, mean_and_error
+from fleetswitch.engine.simulation import Experiment, Outcome
 from fleetswitch.engine.steps import service_site
 from fleetswitch.errors import InputError
 from fleetswitch.geo.export import csv_text
@@ -84,10 +84,11 @@ def simulate(
         + (f" Day 0 is {loaded.demand.start_date}." if loaded.demand.seasonal else "")
     )
 
-    tally = run_experiment(
+    outcome = run_experiment(
         experiment, workers=workers, scheduler=scheduler, offline=data.get("offline", False)
     )
-    rows = rule_statistics(experiment, tally)
+    rows = rule_statistics(experiment, outcome)
+    rows["always TO"] = _always_trucks(rows["immediate"])
     best, always = rows["optimal"], experiment.row_names[-1]
     summary = {
         "zones": len(codes),
@@ -107,9 +108,9 @@ def simulate(
         f"{usd(best['gain'] - rows['stochastic']['gain'])} more than the study's rule.",
         loaded,
         [grid],
-        lambda: _sections(experiment, tally, rows, grid, codes),
+        lambda: _sections(experiment, outcome, rows, grid, codes),
         sources,
-        {"simulate_zones.csv": csv_text(_by_zone(experiment, tally, codes))},
+        {"simulate_zones.csv": csv_text(_by_zone(experiment, outcome, codes))},
         inputs,
     )
     return Result(summary, notices, report)
@@ -147,31 +148,33 @@ def run_experiment(
     workers: int | None,
     scheduler: str | None = None,
     offline: bool = False,
-) -> Tally:
+) -> Outcome:
     tasks = simulation.split(experiment)
     tallies = run_all(simulation.run, tasks, workers=workers, scheduler=scheduler, offline=offline)
     return simulation.combine(experiment, tasks, tallies)
 
 
-def rule_statistics(experiment: Experiment, tally: Tally) -> dict[str, dict[str, Any]]:
-    switches = tally.switches_by_zone.sum(axis=1) / experiment.paths
-    savings = {"always TO": (np.zeros(experiment.paths), 0.0)}
-    savings |= zip(
-        experiment.row_names, zip(tally.saving_by_path, switches, strict=True), strict=True
-    )
-    rows = {}
-    for name, (saving, count) in savings.items():
-        figures = (
-            *mean_and_error(saving),
-            *mean_and_error(saving - tally.saving_by_path[0]),
-            count,
-        )
-        row: dict[str, Any] = dict(
-            zip(("saving", "saving_se", "gain", "gain_se", "switches"), figures, strict=True)
-        )
-        spread = zip(map(str, PERCENTILES), np.percentile(saving, PERCENTILES), strict=True)
-        rows[name] = row | {"percentiles": dict(spread)}
-    return rows
+def rule_statistics(experiment: Experiment, outcome: Outcome) -> dict[str, dict[str, Any]]:
+    spread = np.percentile(outcome.sample, PERCENTILES, axis=1).T
+    return {
+        name: {
+            "saving": outcome.mean[0, at],
+            "saving_se": outcome.error[0, at],
+            "gain": outcome.mean[1, at],
+            "gain_se": outcome.error[1, at],
+            "switches": outcome.switches_by_zone[at].sum(),
+            "percentiles": dict(zip(map(str, PERCENTILES), spread[at], strict=True)),
+        }
+        for at, name in enumerate(experiment.row_names)
+    }
+
+
+def _always_trucks(immediate: dict[str, Any]) -> dict[str, Any]:
+    """It saves nothing by definition, so it trails the immediate rule by that one's saving."""
+    nothing = dict.fromkeys(immediate, 0.0) | {
+        "percentiles": dict.fromkeys(immediate["percentiles"], 0.0)
+    }
+    return nothing | {"gain": -immediate["saving"], "gain_se": immediate["saving_se"]}
 
 
 def _rules_grid(rows: dict[str, dict[str, Any]], caption: str) -> Grid:
@@ -193,12 +196,12 @@ def _rules_grid(rows: dict[str, dict[str, Any]], caption: str) -> Grid:
     )
 
 
-def _by_zone(experiment: Experiment, tally: Tally, codes: list[str]) -> pd.DataFrame:
+def _by_zone(experiment: Experiment, outcome: Outcome, codes: list[str]) -> pd.DataFrame:
     columns = {
-        f"{figure}_{rule}": totals[at] / experiment.paths
-        for figure, totals in (
-            ("saving", tally.saving_by_zone),
-            ("switches", tally.switches_by_zone),
+        f"{figure}_{rule}": means[at]
+        for figure, means in (
+            ("saving", outcome.saving_by_zone),
+            ("switches", outcome.switches_by_zone),
         )
         for at, rule in enumerate(RULES)
     }
@@ -221,7 +224,7 @@ def example_path(experiment: Experiment, zone: int = 0) -> Replay:
 
 def _sections(
     experiment: Experiment,
-    tally: Tally,
+    outcome: Outcome,
     rows: dict[str, dict[str, Any]],
     grid: Grid,
     codes: list[str],
@@ -237,13 +240,15 @@ def _sections(
     )
     ranks = np.arange(2, 99)
     spread = [
-        Line(rule, ranks, np.percentile(saving - tally.saving_by_path[0], ranks))
-        for rule, saving in zip(RULES[1:], tally.saving_by_path[1:], strict=False)
+        Line(rule, ranks, np.percentile(saving - outcome.sample[0], ranks))
+        for rule, saving in zip(RULES[1:], outcome.sample[1:], strict=False)
     ]
     by_luck = line_chart(
         "The gain on each path.", spread, "Percentile of paths", "$", zero_line=True
     )
-    zone = int((tally.saving_by_zone[RULES.index("optimal")] - tally.saving_by_zone[0]).argmax())
+    zone = int(
+        (outcome.saving_by_zone[RULES.index("optimal")] - outcome.saving_by_zone[0]).argmax()
+    )
     path = example_path(experiment, zone)
     where = f" of {codes[zone]}, the zone where the rule matters most," if len(codes) > 1 else ""
     return [

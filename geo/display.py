@@ -8,6 +8,7 @@ from fleetswitch.geo.shapes import Degrees, Shapes, in_one_piece
 MIN_VERTEX_BUDGET = 25_000
 VERTICES_PER_SHAPE = 50
 DECIMALS = 5
+FRAME_MARGIN = 0.03
 FRAMED_SHARE_OF_PARCELS = 0.98
 
 
@@ -37,4 +38,5 @@ def frame_on_demand(shapes: Shapes, parcels: Degrees) -> list[list[float]]:
     before = np.cumsum(parcels[order]) - parcels[order]
     framed = order[before <= FRAMED_SHARE_OF_PARCELS * parcels.sum()]
     west, south, east, north = shapely.total_bounds(shapes[framed]).tolist()
-    return [[south, west], [north, east]]
+    margin = FRAME_MARGIN * max(north - south, east - west)
+    return [[south - margin, west - margin], [north + margin, east + margin]]

@@ -101,7 +101,7 @@ def add_no_fly(chart: folium.Map, areas: Shapes, label: str) -> None:
 
 def with_layer_control(chart: folium.Map) -> folium.Map:
     if any(getattr(child, "control", False) for child in chart._children.values()):
-        folium.LayerControl(collapsed=False).add_to(chart)
+        folium.LayerControl("bottomleft", collapsed=False).add_to(chart)
     return chart
 
 

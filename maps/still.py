@@ -7,6 +7,7 @@ from textwrap import fill
 import geopandas
 import matplotlib as mpl
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 from matplotlib.patches import Patch
@@ -48,7 +49,7 @@ def map_figure(
 
 def _draw(
     axes: Axes, scene: Scene, swatches: Sequence[Swatch], kinds: Sequence[int]
-) -> list[Patch]:
+) -> list[Artist]:
     def plot(shapes: object, **style: object) -> None:
         geopandas.GeoSeries(shapes).plot(ax=axes, aspect=None, **style)
 
@@ -56,7 +57,7 @@ def _draw(
         plot(
             scene.land, color=LAND_STYLE["fillColor"], edgecolor=LAND_STYLE["color"], linewidth=0.6
         )
-    handles = []
+    handles: list[Artist] = []
     for kind in np.unique(kinds):
         swatch = swatches[kind]
         style = {"facecolor": swatch.colour, "hatch": HATCHES[swatch.pattern], "linewidth": 0}
@@ -74,10 +75,11 @@ def _draw(
             Patch(label=scene.no_fly_label, fill=False, color=str(NO_FLY_STYLE["color"]), ls="--")
         )
     if scene.depots is not None:
-        axes.plot(scene.depots["lon"], scene.depots["lat"], "D", color=INK, markeredgecolor="white")
+        handles += axes.plot(
+            scene.depots["lon"], scene.depots["lat"], "D", color=INK, mec="white", label="Depot"
+        )
     (south, west), (north, east) = scene.frame
-    margin = 0.03 * max(north - south, east - west)
-    axes.set(xlim=(west - margin, east + margin), ylim=(south - margin, north + margin))
+    axes.set(xlim=(west, east), ylim=(south, north))
     axes.set_aspect(1 / np.cos(np.radians((south + north) / 2)))
     axes.set_axis_off()
     return handles

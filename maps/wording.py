@@ -35,15 +35,16 @@ def headline(scenario: Scenario, allocation: Allocation, changes: int | None = N
     flying = counts * [fleet.drones > 0 for fleet in scenario.fleets]
     commonest = (flying if flying.any() else counts).argmax()
     used = flying.sum() or counts[commonest]
-    label = fleet_label(scenario.fleets[commonest]).replace("Trucks", "trucks")
+    label = fleet_label(scenario.fleets[commonest])
+    label = label.replace("Trucks only", "trucks without drones").replace("Trucks", "trucks")
     where = f"{used:,} of {zones:,} zones" if used < zones else f"all {zones:,} zones"
-    where = where if zones > 1 else "the one zone"
+    where = f"in {where}" if zones > 1 else "here"
     if np.count_nonzero(flying) > 1:
         mostly = "mostly" if 2 * flying[commonest] > used else "most often"
         drones = scenario.fleets[commonest].drones
-        advice = f"put drones on the vans in {where}, {mostly} {drones} to a van"
+        advice = f"put drones on the vans {where}, {mostly} {drones} to a van"
     else:
-        advice = f"run {label} in {where}"
+        advice = f"run {label} {where}"
     if changes is not None:
         opening = f"change {counted(changes, 'zone')} and" if changes else "change nothing:"
         advice = f"{opening} {advice}"

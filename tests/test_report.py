@@ -108,6 +108,17 @@ def test_the_report_alone_can_save_the_exports(visit, report, write, button, nam
     assert download.value.path().read_bytes() == report.with_name(name).read_bytes()
 
 
+def test_the_map_keeps_its_frame_through_a_resize(visit, report):
+    page = visit(report)
+    before = page.locator("path.zone").first.bounding_box()
+    for width in (30, 1440):
+        page.set_viewport_size({"width": width, "height": 900})
+        page.evaluate(
+            "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
+        )
+    assert page.locator("path.zone").first.bounding_box() == pytest.approx(before, abs=2)
+
+
 def test_the_three_policies_pan_together(visit, report):
     maps = visit(report).locator(".policies .map")
     offsets = "maps => maps.map(m => m.querySelector('path').getBoundingClientRect().y)"

@@ -68,6 +68,12 @@ class Decision:
         down_at, up_at = np.where((both > 0) & np.isfinite(both), both, np.nan)
         return down_at, up_at
 
+    @cached_property
+    def held_back(self) -> Bools:
+        """The zones that would have more drones without the budget."""
+        free = self.allocation if self.drone_budget is None else self.allocate(1.0, None)
+        return np.asarray(self.allocation.fleet != free.fleet)
+
     def changed(self, allocation: Allocation) -> Bools:
         held = allocation.fleet if self.held is None else self.held
         return np.asarray((held != UNKNOWN_FLEET) & (held != allocation.fleet))

@@ -83,10 +83,8 @@ def zone_frame(decision: Decision, outlines: Outlines) -> geopandas.GeoDataFrame
 def _notes(decision: Decision) -> Any:
     work, plan = decision.workload, decision.allocation
     notes = np.array([NOTES.get(status) for status in work.status], dtype=object)
-    unbudgeted = plan if decision.drone_budget is None else decision.allocate(1.0, None)
     reasons = {
-        "fewer drones than would pay, to keep within the drone budget": plan.fleet
-        != unbudgeted.fleet,
+        "fewer drones than would pay, to keep within the drone budget": decision.held_back,
         "not the cheapest fleet today, but a further switch would not pay": (
             plan.fleet != cheapest(plan.by_fleet["usd"])
         ),

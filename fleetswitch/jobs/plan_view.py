@@ -109,6 +109,7 @@ class PlanView:
             np.nan_to_num(np.abs(np.log(x / density)), nan=np.inf) for x in (down_at, up_at)
         )
         trigger, distance = np.where(above <= below, up_at, down_at), np.minimum(below, above)
+        distance[decision.held_back] = np.inf
         rows = np.argsort(distance, stable=True)[:NEAREST_SHOWN]
         rows = rows[np.isfinite(distance[rows])]
         beyond = trigger[rows] * np.where(above <= below, 1 + 1e-6, 1 - 1e-6)[rows]

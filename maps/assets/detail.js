@@ -49,6 +49,10 @@ function triggerSentence(data, at) {
     data.down_at[at] === null ? null : `falls to ${format.figure(data.down_at[at])}`,
     data.up_at[at] === null ? null : `rises to ${format.figure(data.up_at[at])}`,
   ].filter(Boolean);
+  const density = data.density[at];
+  if (density < data.down_at[at] || density > (data.up_at[at] ?? Infinity)) {
+    return `Today's plan: density is already past the trigger for leaving ${fleet}.`;
+  }
   return moves.length
     ? `Today's plan: leave ${fleet} when density ${moves.join(" or ")}. ` +
         `The chance of that within ${data.outlook_days} days is ${format.percent(data.chance[at])}.`

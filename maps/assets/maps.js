@@ -2,6 +2,10 @@
 /* exported mainMap, policyMaps */
 // The main map, which folium made, and the three small ones that borrow its shapes.
 
+const LEAST_MAP_PX = 50;
+const SMALL_ZONE_PX = 24;
+const MOST_ZONES_DOTTED = 30;
+
 function zoneStyle(data, fillColor) {
   return {
     color: "#44515e",
@@ -11,11 +15,24 @@ function zoneStyle(data, fillColor) {
   };
 }
 
-// A map's size changes with the window and for print; it should still show the same place.
+// A map's width changes with the window and for print; it should still show the same place.
 function keepFramed(map, frame) {
-  const refit = () => map.invalidateSize().fitBounds(frame, { padding: [12, 12], animate: false });
-  new ResizeObserver(refit).observe(map.getContainer());
+  const container = map.getContainer();
+  let width = 0;
+  const refit = () => {
+    if (container.clientWidth < LEAST_MAP_PX) return;
+    map.invalidateSize();
+    if (container.clientWidth !== width)
+      map.fitBounds(frame, { padding: [12, 12], animate: false });
+    width = container.clientWidth;
+  };
+  new ResizeObserver(refit).observe(container);
   matchMedia("print").addEventListener("change", refit);
+}
+
+function sizePx(map, layer) {
+  const bounds = layer.getBounds();
+  return map.project(bounds.getNorthWest()).distanceTo(map.project(bounds.getSouthEast()));
 }
 
 function mainMap(map, zones, data, state, select) {
@@ -31,22 +48,38 @@ function mainMap(map, zones, data, state, select) {
     layer.on("click", () => select(at));
     layer.bindTooltip(() => tooltipOf(data, state.step, at), { sticky: true });
   });
+  // Where zones are few, those too small to see, such as islands, get a dot in their colour.
+  const dots = L.layerGroup().addTo(map);
+  function drawDots() {
+    dots.clearLayers();
+    if (layers.length > MOST_ZONES_DOTTED) return;
+    layers.forEach((layer, at) => {
+      if (state.step.fleet[at] >= data.fleets || sizePx(map, layer) > SMALL_ZONE_PX) return;
+      L.circleMarker(layer.getBounds().getCenter(), {
+        ...zoneStyle(data, layer.options.fillColor),
+        radius: 6,
+      })
+        .on("click", () => select(at))
+        .bindTooltip(() => tooltipOf(data, state.step, at))
+        .addTo(dots);
+    });
+  }
+
   keepFramed(map, data.frame);
-  map
-    .on("focus", () => map.scrollWheelZoom.enable())
-    .on("blur", () => map.scrollWheelZoom.disable());
+  map.on("zoomend", drawDots);
+  map.on("focus", () => map.scrollWheelZoom.enable());
+  map.on("blur", () => map.scrollWheelZoom.disable());
   map.on("overlayadd overlayremove", () => showBaseMap(map));
   showBaseMap(map);
   return {
-    paint: ({ classes, classOf }) =>
-      layers.forEach((layer, at) => layer.setStyle(zoneStyle(data, classes[classOf[at]].fill))),
+    paint({ classes, classOf }) {
+      layers.forEach((layer, at) => layer.setStyle(zoneStyle(data, classes[classOf[at]].fill)));
+      drawDots();
+    },
     outline: (at) => ring.clearLayers().addData(layers[at].feature),
     reveal(at) {
       const bounds = layers[at].getBounds();
-      const [corner, opposite] = [bounds.getNorthWest(), bounds.getSouthEast()].map((place) =>
-        map.latLngToLayerPoint(place),
-      );
-      if (!map.getBounds().contains(bounds) || corner.distanceTo(opposite) < 14) {
+      if (!map.getBounds().contains(bounds) || sizePx(map, layers[at]) < SMALL_ZONE_PX) {
         map.fitBounds(bounds.pad(2), { animate: false });
       }
     },

@@ -92,11 +92,14 @@ def _first_reply(url: str, patience_seconds: float) -> requests.Response:
         except requests.RequestException:
             replies.put(None)
 
+    started = time.monotonic()
     threading.Thread(target=ask, daemon=True).start()
     try:
         reply = replies.get(timeout=patience_seconds)
     except queue.Empty:
         raise DownloadError(f"no answer came within {patience_seconds:g} seconds") from None
     if reply is None:
-        raise TransientError("the server could not be reached")
+        # Trying again after a slow failure would outlast the caller's patience.
+        is_quick = time.monotonic() - started < patience_seconds / 20
+        raise (TransientError if is_quick else DownloadError)("the server could not be reached")
     return reply

@@ -18,7 +18,7 @@ from fleetswitch.geo.shapes import Shapes, polygonal, rounded
 from fleetswitch.geo.sketch import sketch_outlines
 
 # A plan that cannot reach the Bureau goes on with a sketch after this long.
-PATIENCE_SECONDS = 2.0
+PATIENCE_SECONDS = 3.0
 CENSUS_SOURCE = "US Census Bureau, 2020 ZCTA boundaries"
 SKETCH_SOURCE = "sketched by fleetswitch; not real boundaries"
 

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleetswitch.engine.arrays import Floats, Ints
+from fleetswitch.engine.arrays import Bools, Floats, Ints
 from fleetswitch.errors import InputError
+
+FIRST_CHOICES_TRIED = 8
 
 
 @dataclass(frozen=True)
@@ -43,8 +45,6 @@ def upgrades(usd: Floats, drones: Floats) -> Upgrades:
 
 def cheapest_within(usd: Floats, drones: Floats, budget: int) -> Ints:
     """Each zone's fleet in the cheapest allocation that needs at most `budget` drones."""
-    from scipy import optimize, sparse  # slow to import
-
     moves, zones = upgrades(usd, drones), np.arange(usd.shape[1])
     least = drones[moves.start, zones].sum()
     if least > budget:
@@ -53,35 +53,49 @@ def cheapest_within(usd: Floats, drones: Floats, budget: int) -> Ints:
             "Raise --drone-budget, or add TO to --fleets."
         )
     taken = int(np.searchsorted(np.cumsum(moves.drones), budget - least, side="right"))
-    chosen = moves.start.copy()
-    chosen[moves.zone[:taken]] = moves.fleet[:taken]
-    spare = budget - drones[chosen, zones].sum()
-    if taken == len(moves.zone) or spare == 0:
-        return chosen
+    start = moves.start.copy()
+    start[moves.zone[:taken]] = moves.fleet[:taken]
+    if taken == len(moves.zone):
+        return start
+    extra_usd, extra_drones = usd - usd[start, zones], drones - drones[start, zones]
+    spare = budget - int(drones[start, zones].sum())
+    spare -= spare % np.gcd.reduce(extra_drones[np.isfinite(usd)].astype(int))
 
-    # Price drones at the first move that did not fit. An allocation that beats the moves above
-    # cannot be dearer at that price by more than the spare drones are worth, which leaves few
-    # choices open however many zones there are.
+    # Price drones at the first move that did not fit. No allocation can save more than the spare
+    # drones are worth, less each of its choices' loss at that price. So only choices that lose
+    # less than the best answer's shortfall can improve on it: few, however many zones there are.
     price = moves.saving_usd[taken] / moves.drones[taken]
-    priced = usd + price * drones
-    is_open = priced - priced[chosen, zones] <= price * spare + 1e-9
-    undecided = is_open.sum(axis=0) > 1
-    fleet, zone = np.nonzero(is_open & undecided)
+    loss_usd = extra_usd + price * extra_drones
+    ranked = np.sort(loss_usd[np.isfinite(loss_usd)])[len(zones) :]
+    chosen, shortfall_usd, tried_usd, count = start, price * spare, 0.0, FIRST_CHOICES_TRIED
+    while tried_usd < shortfall_usd - 1e-9:
+        tried_usd = min(ranked[count] if count < len(ranked) else np.inf, shortfall_usd)
+        chosen = _solve(extra_usd, extra_drones, loss_usd <= tried_usd + 1e-9, start, spare)
+        shortfall_usd, count = price * spare + extra_usd[chosen, zones].sum(), 2 * count
+    return chosen
+
+
+def _solve(
+    extra_usd: Floats, extra_drones: Floats, is_open: Bools, start: Ints, spare: int
+) -> Ints:
+    """The best changes from `start` among the open choices, at most one a zone."""
+    from scipy import optimize, sparse  # slow to import
+
+    fleet, zone = np.nonzero(is_open & (np.arange(len(is_open))[:, None] != start))
     _, row = np.unique(zone, return_inverse=True)
-    one_each = sparse.csr_array((np.ones(len(zone)), (row, np.arange(len(zone)))))
-    extra_drones = drones[fleet, zone] - drones[chosen[zone], zone]
+    by_zone = sparse.csr_array((np.ones(len(zone)), (row, np.arange(len(zone)))))
     result = optimize.milp(
-        usd[fleet, zone] - usd[chosen[zone], zone],
+        extra_usd[fleet, zone],
         integrality=np.ones(len(zone), dtype=int),
         bounds=optimize.Bounds(0, 1),
         constraints=[
-            optimize.LinearConstraint(one_each, 1, 1),
-            optimize.LinearConstraint(extra_drones[None, :], ub=spare),
+            optimize.LinearConstraint(by_zone, ub=1),
+            optimize.LinearConstraint(extra_drones[fleet, zone][None, :], ub=spare),
         ],
         options={"mip_rel_gap": 0.0},
     )
     if result.x is None or not result.success:
         raise RuntimeError(f"The drone budget was not solved: {result.message}")
-    picked = result.x > 0.5
+    chosen, picked = start.copy(), result.x > 0.5
     chosen[zone[picked]] = fleet[picked]
     return chosen

@@ -10,7 +10,12 @@ from fleetswitch.data.bundle import counties, zctas
 from fleetswitch.data.tables import Table
 from fleetswitch.errors import InputError, listing
 
-ZIP_NAMES = ("zcta5?(ce)?(20|10)?", "zip5?(code)?s?", ".*(zcta|zip|postal|postcode).*")
+ZIP_NAMES = (
+    "zcta5?(ce)?(20|10)?",
+    "zip5?(code)?s?",
+    "(dest|deliver|shipto|to|customer).*(zip|postal).*",
+    ".*(zcta|zip|postal|postcode).*",
+)
 KEY_NAMES = ("zone", *ZIP_NAMES, "geoid.*", "geography", "zone.*", "(territory|district|tract).*")
 CENSUS_PREFIX = re.compile(r"^(?:\d{3}[0-9a-z]{2,4}us|(?:zcta5?|zip)[ :]*)(?=\d)")
 COUNTY_PREFIX = "0500000US"

@@ -36,7 +36,7 @@ def read_numbers(
         # Only values such as 1,200 or 1.200 have a mark.
         if whole or small:
             values = as_point.where((as_point.abs() > as_comma.abs()) == whole, as_comma)
-        elif table.delimiter == ";":
+        elif table.delimiter == ";" or _looks_grouped(known):
             raise table.bad_cell(
                 differs.idxmax(),
                 column,
@@ -46,6 +46,11 @@ def read_numbers(
     if not (fits := values.abs() <= 1e12).all():
         raise table.bad_cell(fits.idxmin(), column, "is not a plausible number. Correct it")
     return values.astype(float).mask(values.isin(SENTINELS)).reindex(table.cells.index)
+
+
+def _looks_grouped(text: "pd.Series[str]") -> bool:
+    """Whatever wrote 1.200 for 1.2 would not have written 950 without decimals."""
+    return bool(text.str.fullmatch(r"\d+\.\d\d0").any() and text.str.isdigit().any())
 
 
 def read_amounts(table: Table, column: str, *, whole: bool = False) -> "pd.Series[float]":

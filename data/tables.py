@@ -8,19 +8,22 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, time
-from itertools import pairwise
+from os import PathLike
 from pathlib import Path
 
 import pandas as pd
 
 from fleetswitch.data.files import decode, read_bytes, refuse_over
-from fleetswitch.errors import InputError, listing
+from fleetswitch.data.layout import header_and_body
+from fleetswitch.errors import InputError, listing, suggestion
 
 TableSource = str | Path | pd.DataFrame
 MAX_TABLE_BYTES = 200_000_000
 DELIMITERS = ",;\t|"
 WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-TOTALS = re.compile(r"(grand |sub ?-?)?(totals?|sum)( .*|:)?|all( zones| zips)?", re.IGNORECASE)
+TOTAL = (
+    r"(grand |sub ?-?)?(totals?|sum)( of .*| all.*| \(.*\)| parcels| volume|:)?|all( zones| zips)?"
+)
 INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 
 
@@ -62,20 +65,24 @@ class Table:
     def without_totals(self, key: str) -> "Table":
         """The table without rows that a spreadsheet would use to sum the others."""
         keys = self.cells[key]
-        is_total = keys.str.fullmatch(TOTALS)
-        unnamed = self.cells[keys == ""]
-        labelled = [any(TOTALS.fullmatch(cell) for cell in row) for row in unnamed.to_numpy()]
-        dropped = keys.index[is_total].union(unnamed.index[labelled])
-        return Table(self.name, self.cells.drop(dropped), self.delimiter)
+        is_total = keys.str.lower().str.fullmatch(rf"{TOTAL}|.*\d total")
+        # A total of one zone's rows has the word in another column.
+        for _, cells in self.cells[(keys == "") | keys.duplicated(keep=False)].items():
+            is_total[cells.index[cells.str.lower().str.fullmatch(TOTAL)]] = True
+        return Table(self.name, self.cells[~is_total], self.delimiter)
 
 
 def read_table(source: TableSource) -> Table:
+    if isinstance(source, pd.Series):
+        source = source.rename_axis(source.index.name or "zone").to_frame(source.name or "value")
     if isinstance(source, pd.DataFrame):
         return from_frame(source, "the DataFrame")
-    path = Path(source)
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"A {type(source).__name__} is not a table. Give a path or a DataFrame.")
+    path, sheet = path_and_sheet(source)
     raw = read_bytes(path, MAX_TABLE_BYTES)
     if raw.startswith(WORKBOOK_SIGNATURES):
-        return _from_rows(path.name, _workbook_rows(raw, path.name))
+        return _from_rows(*_workbook_rows(raw, path.name, sheet))
     text = decode(raw, path.name)
     if re.match(r'\s*(\[\s*[\[{\]]|\{\s*["}])', text):
         return _from_json(text, path.name)
@@ -86,14 +93,27 @@ def read_table(source: TableSource) -> Table:
     else:
         delimiter = max(DELIMITERS, key=lambda candidate: _regularity(text[:50_000], candidate))
     try:
-        rows = list(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True))
+        # A quote that is never closed swallows this last line, with all those before it.
+        lines = io.StringIO(f"{text}\n\x1e")
+        *rows, last = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     except csv.Error as error:
         raise InputError(f"{path.name} is not a table ({error}). Check its quotes.") from None
+    if last != ["\x1e"]:
+        raise InputError(
+            f"{path.name}, row {len(rows) + 1} opens a quote that never closes. Close it."
+        )
     return _from_rows(path.name, rows, delimiter)
 
 
+def path_and_sheet(source: str | Path) -> tuple[Path, str | None]:
+    """A workbook's sheet is chosen as book.xlsx#Sheet."""
+    book, mark, sheet = str(source).rpartition("#")
+    is_sheet = mark and not Path(source).exists() and Path(book).is_file()
+    return (Path(book), sheet) if is_sheet else (Path(source), None)
+
+
 def from_frame(frame: pd.DataFrame, name: str) -> Table:
-    is_row_number = frame.index.name is None and pd.api.types.is_integer_dtype(frame.index)
+    is_row_number = frame.index.names == [None] and pd.api.types.is_integer_dtype(frame.index)
     frame = frame.reset_index(drop=is_row_number or frame.index.name in frame.columns)
     frame = pd.DataFrame(frame.loc[:, frame.dtypes.astype(str) != "geometry"])
     cells = frame.astype(object).where(frame.notna(), None).map(_text)
@@ -129,22 +149,31 @@ def _regularity(sample: str, delimiter: str) -> tuple[int, int]:
     return max(((rows, width) for width, rows in widths.items() if width > 1), default=(0, 0))
 
 
-def _workbook_rows(raw: bytes, name: str) -> list[list[object]]:
-    """The rows of the first visible sheet that holds a table."""
+def _workbook_rows(raw: bytes, name: str, typed: str | None) -> tuple[str, list[list[object]]]:
+    """What to call the chosen sheet, by default the visible one with most rows, and its rows."""
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
-        for about in book.sheets_metadata:
-            sheet = book.get_sheet_by_name(about.name)
-            if about.visible == SheetVisibleEnum.Visible and min(sheet.height, sheet.width) > 1:
-                refuse_over(name, sheet.height * sheet.width, MAX_TABLE_BYTES // 10, "cells")
-                return [list(row) for row in sheet.to_python(skip_empty_area=False)]
+        if typed is not None and typed not in book.sheet_names:
+            raise InputError(
+                f"{name} has no sheet {typed!r}. {suggestion(typed, book.sheet_names)}"
+            )
+        visible = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
+        sheets = [book.get_sheet_by_name(title) for title in ([typed] if typed else visible)]
+        tables = [sheet for sheet in sheets if min(sheet.height, sheet.width) > 1]
+        if not tables:
+            return name, []
+        sheet = max(tables, key=lambda each: (each.name == "zones", each.height))
+        refuse_over(name, sheet.height * sheet.width, MAX_TABLE_BYTES // 10, "cells")
+        if len(tables) > 1:
+            other = next(each.name for each in tables if each is not sheet)
+            name = f"{name} (sheet {sheet.name}; for another, write {name}#{other})"
+        return name, [list(row) for row in sheet.to_python(skip_empty_area=False)]
     except CalamineError as error:
         raise InputError(
             f"{name} is not a workbook that can be read ({error}). If it is a zip, unpack it."
         ) from None
-    return []
 
 
 def _from_json(text: str, name: str) -> Table:
@@ -168,23 +197,9 @@ def _from_json(text: str, name: str) -> Table:
 def _from_rows(name: str, raw_rows: Sequence[Sequence[object]], delimiter: str = "") -> Table:
     rows = {number: list(map(_text, row)) for number, row in enumerate(raw_rows, start=1)}
     rows = {number: row for number, row in rows.items() if any(row) and row[0][:3] != "```"}
-    filled = {number: sum(map(bool, row)) for number, row in rows.items()}
-    if max(filled.values(), default=0) < 2 or len(rows) < 2:
+    if len(rows) < 2 or all(sum(map(bool, row)) < 2 for row in rows.values()):
         raise InputError(f"{name} holds no table. It needs a header row and two columns or more.")
-
-    numbers = list(rows)
-    top = _header_position(list(rows.values())[:50])
-    first_row = rows[numbers[top]]
-    if any(map(str.isalpha, "".join(first_row))) and not first_row[0].isdigit():
-        header, body = first_row, numbers[top + 1 :]
-    else:
-        header, body = [""] * len(first_row), numbers[top:]
-    if body and rows[body[0]][0] == "Geography":  # data.census.gov's second header row
-        body = body[1:]
-    # Repeated headers come from joining files, and lone remarks from a report's footer.
-    body = [number for number in body if rows[number] != header]
-    while body and filled[body[-1]] == 1 and re.match(r"#|\S*[^\W\d]\S* \S+ \S", rows[body[-1]][0]):
-        body.pop()
+    header, body = header_and_body(rows)
     if not body:
         raise InputError(f"{name} has a header but no rows. Export it again.")
 
@@ -199,22 +214,6 @@ def _from_rows(name: str, raw_rows: Sequence[Sequence[object]], delimiter: str =
     cells = pd.DataFrame(padded, index=body, columns=_distinct(header), dtype=str)
     in_use = [bool(title) for title in header] | (cells != "").any().to_numpy()
     return Table(name, cells.loc[:, in_use], delimiter)
-
-
-def _header_position(rows: list[list[str]]) -> int:
-    """The header stands just above the data; titles and remarks above it are narrower."""
-    filled = [sum(map(bool, row)) for row in rows]
-    usual = Counter(count for count in filled if count > 1).most_common(1)
-    wide = [at for at, count in enumerate(filled) if usual and count >= max(2, usual[0][0] - 1)]
-    wide = [at for at in wide if not rows[at][0].startswith("#")] or wide or [0]
-    for above, at in pairwise(wide):
-        is_data = any(re.fullmatch(r"[-+$(]?\d[\d.,/ -]*", cell) for cell in rows[at])
-        if is_data and not rows[at][0].endswith(":"):
-            first_is_data = rows[wide[0]][0][:1].isdigit()
-            is_labels = rows[above][0] == "Geography" and above != wide[0]
-            has_header = not first_is_data and not is_labels and at <= wide[0] + 6
-            return above if has_header and filled[above] > filled[wide[0]] else wide[0]
-    return wide[0]
 
 
 def _distinct(titles: list[str]) -> list[str]:

@@ -127,7 +127,8 @@ def estimate(dates: Dates, volume: Floats, period_days: int) -> Estimate:
 
 def best_fit(series: Series, half_life_days: float | None, *, noisy: bool) -> Evaluation:
     """Maximise over the half-life, unless it is given, and over the noise, if there is any."""
-    shortest, longest = series.period_days / 4, 20 * float(np.ptp(series.days))
+    # What fades within a day or so is noise, not lasting change.
+    shortest, longest = max(series.period_days / 4, 1.5), 20 * float(np.ptp(series.days))
     grids = [np.linspace(math.log(shortest), math.log(longest), 8)] * (not half_life_days)
     grids += [np.linspace(-6, 10, 5) + math.log(series.period_days)] * noisy
 

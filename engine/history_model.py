@@ -31,7 +31,7 @@ class HistoryModel:
     estimate: Estimate
     zone_scale: float  # a typical zone's volatility over the total's
     correlation: float | None
-    recent_shares: Floats
+    recent_shares: Floats  # of the total; NaN for a zone with no recent figure
 
     def scenario_values(self) -> dict[str, Any]:
         found = self.estimate
@@ -88,7 +88,9 @@ def fit_history(dates: Dates, by_zone: Floats, period_days: int) -> HistoryModel
         concentration = float(shares @ shares)
         correlation = max((scale**-2 - concentration) / (1 - concentration), 0.0)
     recent = kept & (dates >= dates[kept][-1] - RECENT_DAYS)
-    return HistoryModel(dates, total, reasons, found, scale, correlation, _shares(by_zone[recent]))
+    totals = total[recent] @ np.isfinite(by_zone[recent])
+    recent_shares = np.nansum(by_zone[recent], axis=0) / np.where(totals > 0, totals, np.nan)
+    return HistoryModel(dates, total, reasons, found, scale, correlation, recent_shares)
 
 
 def _shares(by_zone: Floats) -> Floats:

@@ -144,6 +144,16 @@ class Fleet(Section):
     truck: Truck = Field(default_factory=Truck)
     drone: Drone = Field(default_factory=Drone)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _drones_as_named(cls, row: object) -> object:
+        named = isinstance(row, dict) and re.fullmatch(r"(?i)dt-?(\d+)", str(row.get("name")))
+        if not (isinstance(row, dict) and named):
+            return row
+        if row.get("drones", int(named[1])) != int(named[1]):
+            raise ValueError(f"{named[0]} has {row['drones']} drones: rename it")
+        return row | {"drones": int(named[1])}
+
     @property
     def cost_column(self) -> str:
         return "cost_" + re.sub("[^a-z0-9]", "", self.name.lower())[:5]
@@ -193,6 +203,13 @@ class Scenario(Section):
                 raise ValueError(
                     f"{key} names {strangers[0]}; the fleets are {', '.join(self.fleet_names)}"
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _a_stop_fits_a_van(self) -> Self:
+        smallest = min(self.vehicles(fleet)[0].capacity_parcels for fleet in self.fleets)
+        if smallest < self.demand.parcels_per_stop:
+            raise ValueError("truck.capacity_parcels is under demand.parcels_per_stop: raise it")
         return self
 
     @property

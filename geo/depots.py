@@ -12,11 +12,12 @@ from fleetswitch.data.codes import ZIP_NAMES, Zones
 from fleetswitch.data.files import refuse_over
 from fleetswitch.data.numbers import read_numbers
 from fleetswitch.data.tables import Table, TableSource, read_table
-from fleetswitch.errors import InputError
+from fleetswitch.errors import InputError, listing
 from fleetswitch.geo.layers import open_layer
 from fleetswitch.geo.shapes import Degrees, distance_miles
 
 MAX_DEPOTS = 50_000
+MISPLACED_MILES = 1_000
 GIS_SUFFIXES = (".geojson", ".topojson", ".gpkg", ".shp", ".zip", ".kml", ".gml", ".fgb", ".gdb")
 DISTANCES_PER_BATCH = 2_000_000
 
@@ -37,14 +38,17 @@ def read_depots(source: TableSource, notices: list[str]) -> pd.DataFrame:
 
     numbered = "Depot " + pd.Series(range(1, len(points) + 1), table.cells.index).astype(str)
     columns = table.named(("depot|name", ".*(depot|name|site|facility|station|hub).*", "id|code"))
+    columns.sort(key=lambda column: not table.cells[column].is_unique)
     names = table.cells[columns[0]].replace("", None).fillna(numbered) if columns else numbered
     if names.duplicated().any():
         raise table.bad_cell(names.duplicated().idxmax(), columns[0], "is used twice. Rename one")
-    notices.append(f"{table.name}: {len(points):,} depots, placed by {where}.")
+    notices.append(f"{table.name}: depots placed by {where}: {listing(names, 6)}.")
     return pd.DataFrame({"depot": names.to_numpy(), "lon": points[:, 0], "lat": points[:, 1]})
 
 
-def nearest_depot(zones: pd.DataFrame, depots: pd.DataFrame) -> tuple[list[str], Degrees]:
+def nearest_depot(
+    zones: pd.DataFrame, depots: pd.DataFrame, notices: list[str]
+) -> tuple[list[str], Degrees]:
     """The nearest depot to each zone's internal point, and the straight miles to it."""
     places = depots["lon"].to_numpy(), depots["lat"].to_numpy()
     nearest, miles = [], []
@@ -53,7 +57,15 @@ def nearest_depot(zones: pd.DataFrame, depots: pd.DataFrame) -> tuple[list[str],
         distances = distance_miles(batch[:, :1], batch[:, 1:], *places)
         nearest.append(distances.argmin(axis=1))
         miles.append(distances.min(axis=1))
-    return depots["depot"].iloc[np.concatenate(nearest)].tolist(), np.concatenate(miles)
+    names, straight_miles = depots["depot"].iloc[np.concatenate(nearest)], np.concatenate(miles)
+    mend = "Check the signs, and that lon and lat are not swapped."
+    if straight_miles.min() > MISPLACED_MILES:
+        raise InputError(
+            f"The nearest depot is {straight_miles.min():,.0f} miles from any zone. {mend}"
+        )
+    if unused := depots["depot"][~depots["depot"].isin(names)].tolist():
+        notices.append(f"These depots are nearest to no zone: {listing(unused)}. {mend}")
+    return names.tolist(), straight_miles
 
 
 def _is_gis(source: TableSource) -> bool:

@@ -13,7 +13,7 @@ from fleetswitch.data.tables import Table
 from fleetswitch.errors import listing
 from fleetswitch.geo.layers import Layer
 from fleetswitch.geo.outlines import Outlines, dissolved
-from fleetswitch.geo.shapes import Degrees, area_sqmi, distance_miles, rounded
+from fleetswitch.geo.shapes import Degrees, area_sqmi, distance_miles, polygonal, rounded
 
 NAME_COLUMNS = (*KEY_NAMES, "name|id|code", ".*(name|code|id)")
 # Other countries have five-digit postcodes too, so a ZCTA must also lie where it should.
@@ -41,7 +41,7 @@ def read_own_zones(layer: Layer, key_column: str | None, notices: list[str]) -> 
     if (codes == "").any():
         raise table.bad_cell((codes == "").idxmax(), key, "is empty. Name it, or use --zones-key")
 
-    shapes = layer.polygons(codes.index, notices)
+    shapes = polygonal(rounded(layer.polygons(codes.index, notices)))  # slivers round to nothing
     if not (drawn := ~shapely.is_missing(shapes)).all():
         notices.append(f"{table.name}: left out for having no polygon: {listing(codes[~drawn])}.")
     table, codes, shapes = Table(table.name, table.cells[drawn]), codes[drawn], shapes[drawn]
@@ -55,7 +55,7 @@ def read_own_zones(layer: Layer, key_column: str | None, notices: list[str]) -> 
 
     merged = dissolved(shapes, codes)
     if len(merged) < len(codes):
-        notices.append(f"{table.name}: features that share a name were merged into one zone.")
+        notices.append(f"{table.name}: features that share a name were merged. See --zones-key.")
     outlines = rounded(np.array(list(merged.values()), dtype=object))
     zones = (zctas() if are_zctas else zctas().iloc[:0]).reindex(list(merged)).rename_axis("zone")
     zones[["lon", "lat"]] = shapely.get_coordinates(shapely.point_on_surface(outlines))
@@ -72,14 +72,20 @@ def read_own_zones(layer: Layer, key_column: str | None, notices: list[str]) -> 
 def _key_column(table: Table) -> str | None:
     """The best-named column with a value in every row, distinct ones if there are such."""
     full = [name for name in table.named(NAME_COLUMNS) if (table.cells[name] != "").all()]
-    sure = table.named(("zone", "territory", "district", *ZIP_NAMES[:2]))
-    fitting = [name for name in full if name in sure or table.cells[name].is_unique]
+    distinct = [name for name in full if table.cells[name].is_unique]
+    # Row numbers are distinct too, but a territory in several pieces should still be one zone.
+    telling = [name for name in table.named((*KEY_NAMES, "name")) if name in distinct]
+    sure = [
+        name
+        for name in table.named(("zone", "territory", "district", *ZIP_NAMES[:2]))
+        if name in full
+    ]
     texts = [
         str(name)
         for name, cells in table.cells.items()
         if cells.is_unique and cells.str.contains(r"[^\W\d_]").all()
     ]
-    return next(iter(fitting + texts), None)
+    return next(iter(telling + sure + distinct + texts), None)
 
 
 def _land_sqmi(table: Table, codes: "pd.Series[str]", measured: Degrees) -> tuple[Degrees, str]:

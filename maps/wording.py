@@ -1,11 +1,12 @@
 """A plan and its assumptions in plain words."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
 from fleetswitch.engine.allocation import Allocation
-from fleetswitch.engine.scenario import Scenario
+from fleetswitch.engine.scenario import Demand, Scenario
 from fleetswitch.maps.page import counted, number, percent, usd
 from fleetswitch.maps.palette import fleet_label
 
@@ -38,7 +39,7 @@ def headline(scenario: Scenario, allocation: Allocation, changes: int | None = N
     label = fleet_label(scenario.fleets[commonest])
     label = label.replace("Trucks only", "trucks without drones").replace("Trucks", "trucks")
     where = f"{used:,} of {zones:,} zones" if used < zones else f"all {zones:,} zones"
-    where = f"in {where}" if zones > 1 else "here"
+    where = "here" if zones == 1 else "in both zones" if used == zones == 2 else f"in {where}"
     if np.count_nonzero(flying) > 1:
         mostly = "mostly" if 2 * flying[commonest] > used else "most often"
         drones = scenario.fleets[commonest].drones
@@ -46,8 +47,8 @@ def headline(scenario: Scenario, allocation: Allocation, changes: int | None = N
     else:
         advice = f"run {label} {where}"
     if changes is not None:
-        opening = f"change {counted(changes, 'zone')} and" if changes else "change nothing:"
-        advice = f"{opening} {advice}"
+        kept = f"keep today's fleets, which {advice}"
+        advice = f"change {counted(changes, 'zone')} and {advice}" if changes else kept
 
     saved = allocation.saving_usd.sum() / allocation.truck_only["usd"].sum()
     if abs(saved) > 1e-9:
@@ -100,3 +101,21 @@ def assumptions(scenario: Scenario) -> list[str]:
             "to its printed break-even; they are not the authors' values."
         )
     return items
+
+
+def scenario_notices(scenario: Scenario) -> list[str]:
+    """Values that do not do what whoever set them may expect."""
+    demand, switching, notices = scenario.demand, scenario.switching, []
+    if not demand.reverts and demand.half_life_days != Demand().half_life_days:
+        notices.append(
+            "demand.half_life_days does nothing unless demand.process is mean-reverting."
+        )
+    if not demand.jumps_per_day and (demand.jump_log_mean or demand.jump_log_sd):
+        notices.append("The size of jumps does nothing unless demand.jumps_per_day is above 0.")
+    notices += [
+        f"{one.name} and {other.name} carry as many drones, so switching between them is free. "
+        "Give it a cost in switching.matrix_usd."
+        for one, other in pairwise(scenario.fleets)
+        if one.drones == other.drones and other.name not in switching.matrix_usd.get(one.name, {})
+    ]
+    return notices

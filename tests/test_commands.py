@@ -32,6 +32,9 @@ def test_plan_prints_results_and_keeps_notices_apart(cli, tmp_path):
         ("plan --set demand.share", "KEY=VALUE"),
         ("plan --set demand.weekday_factors=[1,2]", "seven factors"),
         ("plan --set switching.matrix_usd.TO.DT-9=5", "the fleets are TO, DT-2"),
+        ("plan --layer x", "Give --zones too"),
+        ("plan --set fleets=[{name='DT-5',drones=2}]", "rename it"),
+        ("plan --scenario field --set truck.capacity_parcels=1", "raise it"),
         ("plan --set format=2", "Upgrade"),
         ("plan --scenario feild", "Did you mean field"),
         ("plan --carrier dhl", "usps, ups, fedex, all"),
@@ -66,6 +69,14 @@ def test_layers_apply_in_order_and_rates_may_be_yearly(write):
     assert own.switching.discount_per_day == pytest.approx(0.001)
     assert load_scenario(path, "ups").demand.share == 0.25
     assert load_scenario(path, "ups", {"demand.share": 0.5}).demand.share == 0.5
+
+
+def test_a_fleets_name_gives_its_drones_and_free_switches_are_pointed_out():
+    rows = [{"name": "TO"}, {"name": "EV", "truck": {"usd_per_mile": 1.2}}, {"name": "DT-3"}]
+    summary = fleetswitch.plan(settings={"fleets": rows, "demand.half_life_days": 5}).summary
+    assert summary["cost"]["DT-3"] == fleetswitch.plan(fleets="DT-3").summary["cost"]["DT-3"]
+    assert "half_life_days does nothing" in summary["notices"][-2]
+    assert "TO and EV" in summary["notices"][-1]
 
 
 def test_sensitivity_agrees_with_plans_at_the_same_values(cli, tmp_path):

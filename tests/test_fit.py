@@ -92,6 +92,43 @@ def test_zones_give_their_own_volatility_correlation_and_levels(layout, tmp_path
     assert plan.zones["parcels"].dropna().between(8e3, 2.4e4).tolist() == [True] * 4
 
 
+def test_a_zone_that_closes_leaves_the_others_as_they_were(tmp_path):
+    rows = [(day, "601" if day.day % 2 else "00601", 1000) for day in DAYS[:400]]
+    rows += [(day, "00602", 500) for day in DAYS[:200]]
+    fleetswitch.fit(pd.DataFrame(rows, columns=["date", "zip", "parcels"])).save(tmp_path)
+    assert (tmp_path / "demand.csv").read_text() == "zone,parcels\n00601,1000.0\n00602,\n"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_pure_noise_is_not_lasting_change(seed):
+    summary = fitted(np.random.default_rng(seed).poisson(30, 400), DAYS[:400])
+    assert summary["volatility_per_day"] < 0.06 < 0.15 < summary["noise_sd"]
+
+
+@pytest.mark.parametrize(
+    ("text", "period", "zones"),
+    [
+        ("year,week,n\n2024,1,7\n2024,2,7\n2024,3,7\n2024,4,7\n,,28\n", "week", ["n"]),
+        ("Year,Quarter,n\n2023,Q4,92\n2024,Q1,91\n2024,Q2,91\n2024,Q3,92\n", "quarter", ["n"]),
+        ("year,month,n\n2024,Jan,31\n2024,Feb,29\n2024,Mar,31\n2024,Apr,30\n", "month", ["n"]),
+        (
+            "zip,Jan 2024,Feb 2024,Mar 2024,Apr 2024,Total\n33125,31,29,31,30,121\n",
+            "month",
+            ["33125"],
+        ),
+        (
+            "date,parcels_33125,parcels_33126\n" + "".join(f"2024-01-0{d},1,1\n" for d in "1234"),
+            "day",
+            ["33125", "33126"],
+        ),
+    ],
+)
+def test_layouts_of_a_history(write, text, period, zones):
+    read = history(write(text))
+    assert (read.period, read.per_day.columns.tolist()) == (period, zones)
+    assert read.per_day.to_numpy().tolist() == [[1] * len(zones)] * 4
+
+
 def test_the_replay_learns_nothing_from_the_days_that_it_scores():
     volume = volumes(5, 10)
     tripled = volume * np.where(np.arange(1095) >= 730, 3, 1)

@@ -41,6 +41,23 @@ def test_the_budget_allocation_equals_brute_force(seed, budget):
     assert moves.saving_usd.cumsum() == pytest.approx(best)
 
 
+@pytest.mark.parametrize("budget", [51, 333, 1500])
+def test_the_budget_allocation_equals_a_knapsack_table_on_many_zones(budget):
+    rng = np.random.default_rng(budget)
+    drones = np.array([[0], [2], [5], [10]]) * rng.integers(1, 9, (4, 300))
+    usd = -drones * rng.uniform(
+        0.97, 1, (4, 300)
+    )  # so near a tie that few choices can be ruled out
+    best = np.zeros(budget + 1)
+    for costs, counts in zip(usd.T, drones.T, strict=True):
+        padded = np.concatenate([np.full(80, np.inf), best])
+        best = np.min(
+            [padded[80 - n :][: budget + 1] + c for c, n in zip(costs, counts, strict=True)], axis=0
+        )
+    chosen = cheapest_within(usd, drones.astype(float), budget)
+    assert usd[chosen, range(300)].sum() == pytest.approx(best[-1], abs=1e-6)
+
+
 def test_a_budget_binds_and_its_curve_runs_from_nothing_to_the_whole_saving(miami):
     summary = fleetswitch.plan(drone_budget=100).summary
     curve = pd.DataFrame(summary["budget"]["curve"])
@@ -65,6 +82,15 @@ def test_each_zone_takes_its_nearest_depot_and_depots_add_up():
     points = geopandas.points_from_xy(depots["Lng"], depots["Lat"], crs=4326).to_crs(2236)
     as_layer = fleetswitch.plan(depots=geopandas.GeoDataFrame(depots[["Name"]], geometry=points))
     assert as_layer.summary["cost"] == pytest.approx(plan.summary["cost"])
+
+
+def test_a_misplaced_depot_is_pointed_out():
+    depots = pd.DataFrame({"name": ["Total Logistics", "Typo"], "lat": 25.8, "lon": [-80.3, 80.3]})
+    assert "nearest to no zone: Typo" in " ".join(
+        fleetswitch.plan(depots=depots).summary["notices"]
+    )
+    with pytest.raises(fleetswitch.InputError, match="Check the signs"):
+        fleetswitch.plan(depots=depots[1:])
 
 
 def test_a_zone_beyond_a_shift_is_flagged_and_left_out_of_the_totals():

@@ -43,12 +43,21 @@ def test_encodings(write, encoding):
         "zip,parcels\n33125-1234,1000\n331259999,200.5\n33126.0,300\n",
         'where,n\n860Z200US33125,1200.5\n"=""33126""",300\n',
         "33125,1200.5\n33126,300\n",
+        "Report,Daily volume\nYear,2024\nzip,parcels\n33125,1200.5\n33126,300\n",
+        "zip,kind,n\n33125,a,1200\n33125,b,.5\n33125,Total,1200.5\n33126,a,300\n33126 Total,,300\n",
+        "zip,delivery days,Cost per parcel,parcels delivered\n33125,5,2,1200.5\n33126,6,3,300\n",
+        "origin_zip,dest_zip,parcels\n33010,33125,1200.5\n33010,33126,300\n",
+        "zip,Parcels per week\n33125,8403.5\n33126,2100\n",
+        "zip,parcels 2023,parcels 2024\n33125,1,1200.5\n33126,2,300\n",
         json.dumps([{"zip": 33125, "parcels": 1200.5}, {"zip": "ZCTA5 33126", "parcels": 300}]),
     ],
 )
 def test_untidy_files_read_as_the_clean_one(write, text):
     territory = load(demand=write(text))
-    assert (territory.carried.dropna().to_dict(), territory.unplaced) == (EXPECTED, {})
+    assert (territory.carried.dropna().to_dict(), territory.unplaced) == (
+        pytest.approx(EXPECTED),
+        {},
+    )
 
 
 def test_a_workbook_with_a_cover_sheet_and_a_title(tmp_path):
@@ -59,6 +68,22 @@ def test_a_workbook_with_a_cover_sheet_and_a_title(tmp_path):
         sheet.append(row)
     book.save(tmp_path / "book.xlsx")
     assert parcels(tmp_path / "book.xlsx", "PR") == {"00601": 1.125, "00602": 300}
+
+
+def test_the_sheet_is_named_and_can_be_chosen(tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "two.xlsx") as book:
+        for year in (2023, 2025):
+            pd.DataFrame({"zip": [33125], "n": [year]}).to_excel(
+                book, sheet_name=str(year), index=False
+            )
+    assert "sheet 2023; for another, write two.xlsx#2025" in load(demand=path).notices[0]
+    assert parcels(f"{path}#2025") == {"33125": 2025}
+
+
+def test_a_series_is_a_table_and_a_dict_is_not():
+    assert parcels(pd.Series({33125: 1200.5, 33126: 300})) == EXPECTED
+    with pytest.raises(InputError, match="not a table"):
+        parcels(EXPECTED)
 
 
 def test_codes_that_lost_their_zeros_are_exported_as_five_characters(write, tmp_path):
@@ -74,13 +99,13 @@ def test_numbers_survive_any_separators(values, marks):
 
 
 def test_the_value_column_is_named_and_can_be_chosen(write):
-    path = write("zip,returns,parcels,weight\n33125,1,2,3\n")
+    path = write("zip,returns,parcels,stops\n33125,1,2,3\n")
     assert (
-        "parcels a day from column parcels. Other numbers: returns, weight"
+        "parcels a day from column parcels. Other numbers: returns, stops"
         in load(demand=path).notices[0]
     )
-    assert parcels(path, demand_column="WEIGHT") == {"33125": 3}
-    with pytest.raises(InputError, match="zip, returns, parcels, weight"):
+    assert parcels(path, demand_column="STOPS") == {"33125": 3}
+    with pytest.raises(InputError, match="zip, returns, parcels, stops"):
         parcels(path, demand_column="mass")
 
 
@@ -112,6 +137,10 @@ def test_zero_and_unknown_are_different(write):
         ("zip,parcels\n33125,5\n33126,many\n", "row 3.*not a number"),
         ("zip;parcels\n33125;1.200\n", "decimal mark or a thousands separator"),
         ("zip,parcels\n33125,1,200\n33126,5\n33127,5\n", "row 2 has more cells"),
+        ("zip\tparcels\n33125\t1.200\n33126\t950\n", "decimal mark or a thousands separator"),
+        ('zip,n,note\n33125,1,"big\n33126,2,ok\n', "row 2 opens a quote"),
+        ("date,zip,parcels\n2024-01-01,33125,5\n2024-01-02,33125,6\n", "fleetswitch fit"),
+        ("order_id,zip\n100001,33125\n100002,33125\n", "no column that looks like demand"),
         ("fips,n\n12086,5\n12011,6\n12099,1\n", "these are counties, not ZCTAs"),
         ("zip,place,n\n33125,Москва,1\n".encode("cp1251"), "Save it as UTF-8"),
         ("<html><body>Sign in</body></html>", "web page"),

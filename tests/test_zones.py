@@ -86,6 +86,26 @@ def test_features_of_one_territory_are_merged_and_their_parcels_added():
     assert zones["land_sqmi"][0] == pytest.approx(2 * 42.91, rel=0.001)
 
 
+def test_stray_attributes_are_not_taken_for_parcels_or_for_the_zones_names():
+    columns = {
+        "name": ["A", "B"],
+        "zone": "Residential",
+        "sort_order": [1, 2],
+        "delivery_hub": "North",
+    }
+    zones = fleetswitch.plan(zones=layer([BOX, NEXT_BOX], **columns, POP2010=1, POP2020=365)).zones
+    assert zones["zone"].tolist() == ["A", "B"]
+    assert zones["parcels"].tolist() == pytest.approx([65 * 0.32] * 2)
+
+
+def test_a_sliver_is_left_out_with_a_notice():
+    plan = fleetswitch.plan(
+        zones=layer([BOX, shapely.box(0, 0, 2e-8, 1)], name=["A", "B"], parcels=1)
+    )
+    assert plan.zones["zone"].tolist() == ["A"]
+    assert any("no polygon: B" in notice for notice in plan.summary["notices"])
+
+
 def test_a_zone_across_the_antimeridian_is_split_there():
     fiji = layer([shapely.box(179.9, -17, -179.9, -16.9)], name=["Taveuni"], parcels=[50])
     zones = fleetswitch.plan(zones=fiji).zones

@@ -14,7 +14,7 @@ from fleetswitch.engine.scenario import Scenario
 from fleetswitch.errors import InputError
 from fleetswitch.maps.html import render
 from fleetswitch.maps.page import Grid, Section
-from fleetswitch.maps.wording import assumptions
+from fleetswitch.maps.wording import assumptions, scenario_notices
 from fleetswitch.settings import WRITTEN_HEADER, scenario_toml
 
 FORMAT = 1
@@ -60,6 +60,7 @@ class Result:
     """`summary` is what `--json` prints. Print the result for its tables, or `save` its report."""
 
     def __init__(self, summary: dict[str, Any], notices: Sequence[str], report: Report) -> None:
+        notices = [*notices, *scenario_notices(report.scenario)]
         self.summary: dict[str, Any] = finite({"format": FORMAT, **summary, "notices": notices})
         self._report = report
 

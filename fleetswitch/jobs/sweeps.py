@@ -62,7 +62,7 @@ def sweep(scenario: Scenario, key: str, values: Sequence[Any] | None = None) -> 
     if values:
         return Sweep(key, [(value, changed(scenario, key, value, "--vary")) for value in values])
     if not (base := _variable(scenario, key)):
-        raise InputError(f"--vary {key} has no size to vary. Give values, as in {key}=1,2,3.")
+        raise InputError(f"--vary {key} has no size to vary. List its values, as in {key}=A,B.")
     cases = []
     for value in sorted((base * (1 - DEFAULT_CHANGE), base, base * (1 + DEFAULT_CHANGE))):
         try:

@@ -22,7 +22,9 @@ from fleetswitch.engine.arrays import Floats
 from fleetswitch.engine.lattice import PRECISION, Lattice, Operator
 
 TOLERANCE_OF_ROUND_TRIP = 1e-3
-MAX_REVIEWS = 2**16
+# The horizon stops doubling at this many reviews, though never outside this range of days.
+MAX_REVIEWS = 8192
+MAX_HORIZON_DAYS = (256, 20_000)
 NEGLIGIBLE = 1e-15  # keeps chances clear of subnormal numbers, which are very slow
 
 
@@ -64,8 +66,9 @@ class Programme:
     def _endless_values_at(self, review: int, values: Floats) -> tuple[Floats, bool]:
         round_trips = self.switch_usd + self.switch_usd.T
         tolerance = TOLERANCE_OF_ROUND_TRIP * round_trips[round_trips > 0].min(initial=np.inf)
-        count = math.ceil(1 / self.lattice.review_days)
-        while count <= MAX_REVIEWS:
+        review_days = self.lattice.review_days
+        count = math.ceil(1 / review_days)
+        while count * review_days <= np.clip(MAX_REVIEWS * review_days, *MAX_HORIZON_DAYS):
             # The last answer is the best guess at the values on the horizon.
             earlier, values = values, self._values_at(review, review + count, values, math.inf)
             change = np.abs(values - earlier).max()
@@ -95,7 +98,7 @@ class Programme:
             values = review.values
 
     def _leaving(self, running: Floats) -> Floats:
-        leaving = np.full_like(running, -1e30)
+        leaving = np.full_like(running, -1e20)
         for (start, end), usd in np.ndenumerate(self.switch_usd):
             if start != end:
                 np.maximum(leaving[start], running[end] - float(usd), out=leaving[start])

@@ -49,10 +49,15 @@ def test_growth_above_the_discount_rate_is_solved_and_said(table_2):
 
 
 def test_a_solver_that_runs_out_of_reviews_says_so(monkeypatch):
-    monkeypatch.setattr("fleetswitch.engine.programme.MAX_REVIEWS", 2)
+    monkeypatch.setattr("fleetswitch.engine.programme.MAX_HORIZON_DAYS", (2, 2))
     summary = fleetswitch.thresholds(settings={"switching.review_days": 1}).summary
     assert summary["converged"] is False
     assert "did NOT converge" in summary["notices"][0]
+
+
+def test_a_single_fleet_never_switches():
+    zones = fleetswitch.plan("Kent DE", fleets="DT-2", scenario="field").zones
+    assert set(zones["p_switch"].dropna().round(4)) == {0}
 
 
 def test_on_the_last_day_a_switch_must_pay_at_once(table_2):

@@ -13,6 +13,8 @@ from fleetswitch.engine.scenario import Demand
 
 HALF_SPAN = math.log(10_000)
 COARSEST_STEP = 0.125
+STEP_PER_SD = 0.5
+MOST_ACCRUALS_KEPT = 2_000
 # A sampled normal density has the right moments once its sd is this many grid steps.
 SAMPLED_SD_STEPS = 0.6
 
@@ -30,12 +32,12 @@ class Lattice:
     review_days: float
     discount_per_day: float
     finest_step: float
-    _accruals: dict[bytes, Operator] = field(default_factory=dict, repr=False)
+    _known: dict[object, Operator] = field(default_factory=dict, repr=False)
 
     @cached_property
     def step(self) -> float:
         sd = moves(self.demand, self.review_days)[0].sd
-        return min(max(0.4 * sd, self.finest_step), COARSEST_STEP)
+        return min(max(STEP_PER_SD * sd, self.finest_step), COARSEST_STEP)
 
     @cached_property
     def states(self) -> Floats:
@@ -52,23 +54,29 @@ class Lattice:
 
         A day is paid at its opening density, with that day's season and trend.
         """
+        # Every batch of zones asks for the same days, and many days have the same terms.
+        if len(self._known) > MOST_ACCRUALS_KEPT:
+            self._known.clear()
+        if (start_day, end_day) not in self._known:
+            terms = self._terms(start_day, end_day)
+            if terms not in self._known:
+                total = sparse.csr_array((len(self.states), len(self.states)))
+                for offset, length, shift in terms:
+                    weight = length * math.exp(-self.discount_per_day * offset)
+                    total = total + weight * self._expectation(offset, shift)
+                self._known[terms] = _fastest(total)
+            self._known[start_day, end_day] = self._known[terms]
+        return self._known[start_day, end_day]
+
+    def _terms(self, start_day: float, end_day: float) -> tuple[tuple[float, ...], ...]:
+        """Each open day's offset from the review, its length, and its shift in log density."""
         offsets = np.arange(0, end_day - start_day - 1e-9)
         lengths = np.minimum(end_day - start_day - offsets, 1).round(9)
         days = start_day + offsets
         factors = season(self.demand, days) if self.demand.seasonal else np.ones(len(days))
         is_open = factors > 0
         shifts = np.log(factors[is_open]) + trend_per_day(self.demand) * days[is_open]
-        terms = np.stack([offsets[is_open], lengths[is_open], shifts])
-        key = terms.tobytes()
-        if key not in self._accruals:
-            if len(self._accruals) > 1000:
-                self._accruals.clear()
-            total = sparse.csr_array((len(self.states), len(self.states)))
-            for offset, length, shift in terms.T:
-                weight = length * math.exp(-self.discount_per_day * offset)
-                total = total + weight * self._expectation(offset, shift)
-            self._accruals[key] = _fastest(total)
-        return self._accruals[key]
+        return tuple(zip(offsets[is_open], lengths[is_open], shifts, strict=True))
 
     def _expectation(self, days: float, shift: float) -> sparse.csr_array:
         points = len(self.states)

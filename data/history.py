@@ -10,7 +10,7 @@ from fleetswitch.data.codes import KEY_NAMES, match_key
 from fleetswitch.data.dates import is_dates, read_dates
 from fleetswitch.data.numbers import is_numeric, read_amounts
 from fleetswitch.data.tables import Table, TableSource, read_table
-from fleetswitch.data.zone_values import BOOKKEEPING_NAMES, NOT_AN_AMOUNT, VALUE_NAMES
+from fleetswitch.data.value_columns import BOOKKEEPING_NAMES, NOT_AN_AMOUNT, VALUE_NAMES
 from fleetswitch.errors import InputError, listing
 
 LEAST_DATES = 4

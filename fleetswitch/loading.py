@@ -11,11 +11,11 @@ from fleetswitch.data.bundle import BUNDLED_YEAR
 from fleetswitch.data.codes import Zones
 from fleetswitch.data.regions import DEFAULT_REGION, find_region
 from fleetswitch.data.tables import Table, TableSource, path_and_sheet, read_table
+from fleetswitch.data.value_columns import sure_column
 from fleetswitch.data.zone_values import (
     ZoneValues,
     read_current_fleets,
     read_zone_values,
-    sure_column,
 )
 from fleetswitch.engine.allocation import UNKNOWN_FLEET
 from fleetswitch.engine.arrays import Ints
@@ -120,13 +120,18 @@ def _table(source: TableSource) -> Table:
 def _add_demand(
     territory: Territory, joinable: Zones, own: OwnZones | None, given: DataOptions
 ) -> None:
-    def own_column(own: OwnZones, kind: str) -> str | None:
-        return sure_column(own.attributes, kind, own.key) if use_own_columns else None
+    year, table = given.get("year"), given.get("population")
+    if year is not None and (table is not None or not joinable.are_zctas):
+        raise InputError("--year reads the Census table for ZCTAs. Drop it, or drop your own data.")
+    # The polygons' own columns count only if the user has not said where demand comes from.
+    unsaid = year is None and table is None and not given.get("population_column")
 
     def read(kind: str, source: TableSource | None, column: str | None) -> ZoneValues | None:
+        if source is None and own and unsaid:
+            column = column or sure_column(own.attributes, kind, own.key)
         if source is not None:
             table, key = _table(source), given.get("key_column")
-        elif own and (column := column or own_column(own, kind)):
+        elif own and column:
             table, key = own.attributes, own.key
         elif column:
             raise InputError(f"--{kind}-column needs a table. Give one with --{kind}.")
@@ -134,14 +139,8 @@ def _add_demand(
             return None
         return read_zone_values(table, kind, joinable, territory.notices, key, column)
 
-    year, table = given.get("year"), given.get("population")
-    if year is not None and (table is not None or not joinable.are_zctas):
-        raise InputError("--year reads the Census table for ZCTAs. Drop it, or drop your own data.")
-    use_own_columns = year is None and table is None
     people = read("population", table, given.get("population_column"))
-    use_own_columns = use_own_columns and not given.get("population_column")
     parcels = read("demand", given.get("demand"), given.get("demand_column"))
-
     if people:
         territory.zones["population"] = people.values
         territory.sources["population"] = people.source

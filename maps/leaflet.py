@@ -77,7 +77,9 @@ def shape_layer(
             zip(shapely.to_geojson(shapes), properties or [{} for _ in shapes], strict=True)
         )
     ]
-    return folium.GeoJson({"type": "FeatureCollection", "features": features}, **options)
+    # Leaflet's own smoothing works on each shape alone, which would open gaps between them.
+    collection = {"type": "FeatureCollection", "features": features}
+    return folium.GeoJson(collection, smooth_factor=0, **options)
 
 
 def zone_map(scene: Scene, zones: folium.GeoJson, basemap: str | None) -> folium.Map:

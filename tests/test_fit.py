@@ -37,7 +37,7 @@ def test_the_process_and_its_volatility_are_recovered_in_90_of_100_seeds(half_li
 
 
 def test_weekday_season_noise_and_lasting_change_are_told_apart():
-    year = 1 + 0.3 * np.cos(2 * np.pi * (DAYS.dayofyear.to_numpy() - 350) / 365)
+    year = 1 + 0.3 * np.cos(2 * np.pi * (DAYS.day_of_year.to_numpy() - 350) / 365)
     summary = fitted(volumes(1, 10, noise=0.1) * year)
     assert summary["process"] == "mean-reverting"
     assert summary["half_life_range_days"][0] < 10 < summary["half_life_range_days"][1]
@@ -48,7 +48,7 @@ def test_weekday_season_noise_and_lasting_change_are_told_apart():
 
 
 def test_gaps_closed_days_and_a_spike_do_not_move_the_fit():
-    volume = volumes(2, 10) * (DAYS.dayofweek != 6)
+    volume = volumes(2, 10) * (DAYS.day_of_week != 6)
     volume[500] *= 6
     kept = np.random.default_rng(0).random(len(DAYS)) > 0.1
     summary = fitted(volume[kept], DAYS[kept])

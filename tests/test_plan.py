@@ -83,10 +83,9 @@ def test_awkward_counties_plan_and_save(county, tmp_path):
 
 @pytest.mark.parametrize("scenario", ["study", "field"])
 def test_a_state_is_the_sum_of_its_counties(scenario):
-    state = fleetswitch.plan("Delaware", scenario=scenario)
-    counties = [
-        fleetswitch.plan(row["county"], scenario=scenario) for row in state.summary["counties"]
-    ]
+    options = {"scenario": scenario, "settings": {"demand.start_date": "2027-09-20"}}
+    state = fleetswitch.plan("Delaware", **options)
+    counties = [fleetswitch.plan(row["county"], **options) for row in state.summary["counties"]]
     savings = [county.summary["saving"] for county in counties]
     assert savings == sorted(savings, reverse=True)
     assert state.summary["saving"] == pytest.approx(sum(savings))

@@ -108,15 +108,26 @@ def test_the_report_alone_can_save_the_exports(visit, report, write, button, nam
     assert download.value.path().read_bytes() == report.with_name(name).read_bytes()
 
 
+def test_a_file_too_large_to_carry_is_pointed_to(visit, miami, tmp_path, monkeypatch):
+    monkeypatch.setattr("fleetswitch.maps.plan_data.MAX_PACKED_BYTES", 0)
+    page = visit(miami.save(tmp_path)[0])
+    page.get_by_role("button", name="Save GeoJSON").click()
+    expect(page.locator("#save-status a")).to_have_attribute("href", "zones.geojson")
+
+
 def test_the_map_keeps_its_frame_through_a_resize(visit, report):
-    page = visit(report)
-    before = page.locator("path.zone").first.bounding_box()
+    page, frames = (
+        visit(report),
+        "new Promise(go => requestAnimationFrame(() => requestAnimationFrame(go)))",
+    )
+    width_px = "Math.round(document.querySelector('path.zone').getBoundingClientRect().width)"
+    page.evaluate(frames)
+    before = page.evaluate(width_px)
     for width in (30, 1440):
         page.set_viewport_size({"width": width, "height": 900})
-        page.evaluate(
-            "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
-        )
-    assert page.locator("path.zone").first.bounding_box() == pytest.approx(before, abs=2)
+        page.evaluate(frames)
+    assert before > 20
+    page.wait_for_function(f"Math.abs({width_px} - {before}) < 2")
 
 
 def test_the_three_policies_pan_together(visit, report):
@@ -174,6 +185,9 @@ def test_the_nation_is_drawn_by_county_and_adds_up(visit, tmp_path, miami):
     page.fill("#query", "33125")
     page.press("#query", "Enter")
     expect(page.locator("#detail h3")).to_contain_text("Miami-Dade County, FL")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save CSV").click()
+    assert download.value.path().read_bytes() == (tmp_path / "zones.csv").read_bytes()
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,8 @@ import pandas as pd
 
 from fleetswitch.engine import simulation
 from fleetswitch.engine.allocation import UNKNOWN_FLEET
-from fleetswitch.engine.arrays import Ints
+from fleetswitch.engine.arrays import Floats, Ints
+from fleetswitch.engine.costs import cheapest
 from fleetswitch.engine.demand import season
 from fleetswitch.engine.options import Options
 from fleetswitch.engine.paths import sample_path
@@ -27,6 +28,7 @@ from fleetswitch.territory import Workload
 from fleetswitch.workers import run_all
 
 PERCENTILES = (5, 25, 50, 75, 95)
+PATHS_TRIED = 8
 MAX_PATHS, MAX_DAYS = 10_000_000, 36_500
 
 
@@ -209,13 +211,20 @@ def _by_zone(experiment: Experiment, outcome: Outcome, codes: list[str]) -> pd.D
 
 
 def example_path(experiment: Experiment, zone: int = 0) -> Replay:
-    """The rules on one further path of one zone, to be drawn."""
-    demand = experiment.options.scenario.demand
-    underlying = sample_path(demand, experiment.density[zone], experiment.days, experiment.seed)
+    """The rules on the busiest of a few further paths: many never reach a trigger at all."""
+    options, site, days = experiment.options, experiment.sites[zone : zone + 1], experiment.days
+    demand, start = options.scenario.demand, experiment.density[zone]
+
+    def crossings(density: Floats) -> int:
+        best = cheapest(options.usd_per_sqmi(site, density[:, None]))[:, 0]
+        return int(np.count_nonzero(np.diff(best)))
+
+    tried = (sample_path(demand, start, days, experiment.seed + at) for at in range(PATHS_TRIED))
+    underlying = max(tried, key=crossings)
     return replay(
-        experiment.options,
-        experiment.sites[zone : zone + 1],
-        underlying * season(demand, np.arange(experiment.days, dtype=float)),
+        options,
+        site,
+        underlying * season(demand, np.arange(days, dtype=float)),
         underlying,
         area_sqmi=experiment.area_sqmi[zone],
         start=experiment.start[zone],
@@ -246,11 +255,10 @@ def _sections(
     by_luck = line_chart(
         "The gain on each path.", spread, "Percentile of paths", "$", zero_line=True
     )
-    zone = int(
-        (outcome.saving_by_zone[RULES.index("optimal")] - outcome.saving_by_zone[0]).argmax()
-    )
+    zone = int(outcome.switches_by_zone[RULES.index("optimal")].argmax())
     path = example_path(experiment, zone)
-    where = f" of {codes[zone]}, the zone where the rule matters most," if len(codes) > 1 else ""
+    start = number(experiment.density[zone])
+    where = f" of {codes[zone]}, the zone that switches most," if len(codes) > 1 else ""
     return [
         Section(
             "The rules compared",
@@ -264,7 +272,7 @@ def _sections(
         ),
         Section(
             "One simulated path",
-            [f"One path{where} from a density of {number(experiment.density[zone])}."],
+            [f"The busiest of {PATHS_TRIED} paths{where} from a density of {start}."],
             [
                 *(path_chart(f"The {rule} rule", path, rule) for rule in RULES),
                 lead_chart("How the gains build up on this path.", path),

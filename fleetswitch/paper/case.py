@@ -8,6 +8,7 @@ from fleetswitch.engine.scenario import DAYS_PER_YEAR, MIXED, TRUCK_ONLY, Scenar
 from fleetswitch.jobs.decision import Decision
 from fleetswitch.jobs.plan_columns import zone_frame
 from fleetswitch.jobs.plan_view import PlanView
+from fleetswitch.jobs.simulate import example_path
 from fleetswitch.loading import load_territory
 from fleetswitch.maps.charts import bar_chart
 from fleetswitch.maps.page import Figure
@@ -48,7 +49,7 @@ def carriers(pair: Scenario, simulator: Simulator) -> Chapter:
         rates = {"demand.growth_per_day": growth, "demand.volatility_per_day": volatility}
         scenario = pair.with_values(rates | {"zone.density": density})
         experiment, step = simulator.experiment(Options.fleets(scenario)), first_step(scenario)
-        path = simulator.illustration(experiment)[1]
+        path = example_path(experiment)
         figures.append(
             path_chart(f"Figure 16. {name}, under the stochastic rule", path, "stochastic")
         )

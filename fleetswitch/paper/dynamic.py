@@ -12,6 +12,7 @@ from fleetswitch.engine.scenario import DAYS_PER_YEAR, Scenario
 from fleetswitch.engine.simulation import Experiment
 from fleetswitch.engine.steps import Step, service_site, service_steps
 from fleetswitch.jobs.simulate import (
+    PATHS_TRIED,
     example_path,
     rule_statistics,
     run_experiment,
@@ -24,7 +25,6 @@ from fleetswitch.maps.path_charts import path_chart
 from fleetswitch.paper.claims import ONE_PATH, Chapter, Claim, first_step
 
 Statistics = dict[str, dict[str, Any]]
-PATHS_TRIED = 8
 HD_MISPRINT = (
     "Table 5's cost for HD, as printed, is never the cheapest. Here each fleet serves its own "
     "share of the territory at the region's density."
@@ -41,13 +41,6 @@ class Simulator:
 
     def statistics(self, experiment: Experiment) -> Statistics:
         return rule_statistics(experiment, run_experiment(experiment, workers=1))
-
-    def illustration(self, experiment: Experiment) -> tuple[Experiment, Replay]:
-        """Of a few paths, the one that switches most: many never reach a trigger at all."""
-        tried = [replace(experiment, seed=self.seed + offset) for offset in range(PATHS_TRIED)]
-        paths = [example_path(each) for each in tried]
-        busiest = int(np.argmax([path.switched[RULES.index("stochastic")].sum() for path in paths]))
-        return tried[busiest], paths[busiest]
 
 
 def _saving_claim(source: str, what: str, printed: float, row: dict[str, Any]) -> Claim:
@@ -79,7 +72,7 @@ def saving_claims(
 def one_zone(pair: Scenario, simulator: Simulator) -> Chapter:
     options = Options.fleets(pair)
     experiment, step = simulator.experiment(options), first_step(pair)
-    rows, (drawn, path) = simulator.statistics(experiment), simulator.illustration(experiment)
+    rows, path = simulator.statistics(experiment), example_path(experiment)
     free = Options.fleets(pair.with_values({"switching.cost_usd": 0, "switching.exit_cost_usd": 0}))
     demand = [Line("Demand", np.arange(DAYS_PER_YEAR), path.observed)]
     figures = [
@@ -88,7 +81,7 @@ def one_zone(pair: Scenario, simulator: Simulator) -> Chapter:
         path_chart("Figure 10. The deterministic rule", path, "deterministic"),
         path_chart(
             "Figure 11. The stochastic rule, switching for free",
-            example_path(replace(drawn, options=free)),
+            example_path(replace(experiment, options=free)),
             "stochastic",
         ),
         path_chart("Figure 12. The stochastic rule", path, "stochastic"),
@@ -162,9 +155,7 @@ def region(pair: Scenario, ladder: Scenario, simulator: Simulator) -> Chapter:
         line_chart(
             "Figure 13. The region's cost, less that of trucks alone.", lines, DENSITY, "$ a day"
         ),
-        path_chart(
-            "Figure 14. TO, HD and DT-10", simulator.illustration(three_ways)[1], "stochastic"
-        ),
+        path_chart("Figure 14. TO, HD and DT-10", example_path(three_ways), "stochastic"),
     ]
     claims = [
         Claim(source, what, printed, ours, HD_MISPRINT)

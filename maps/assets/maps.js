@@ -9,7 +9,8 @@ const MOST_ZONES_DOTTED = 30;
 function zoneStyle(data, fillColor) {
   return {
     color: "#44515e",
-    weight: data.names.length > 500 ? 0.25 : 0.7,
+    weight: 0.7,
+    opacity: data.names.length > 500 ? 0.3 : 1,
     fillColor,
     fillOpacity: 0.92,
   };
@@ -126,7 +127,7 @@ function policyMaps(zones, data) {
   const layers = maps.map((map) => {
     map.fitBounds(data.frame);
     keepFramed(map, data.frame);
-    return L.geoJSON(shapes, { interactive: false }).addTo(map);
+    return L.geoJSON(shapes, { interactive: false, smoothFactor: 0 }).addTo(map);
   });
   let following = false;
   for (const leader of maps) {
@@ -142,10 +143,7 @@ function policyMaps(zones, data) {
     data.policies.forEach((policy, at) => {
       const kindOf = (zone) =>
         step.fleet[zone] < data.fleets ? (policy.kind ?? step.fleet[zone]) : step.fleet[zone];
-      layers[at].setStyle((feature) => ({
-        ...zoneStyle(data, `url(#fill-${kindOf(feature.id)})`),
-        opacity: 0.5,
-      }));
+      layers[at].setStyle((feature) => zoneStyle(data, `url(#fill-${kindOf(feature.id)})`));
       const cost = step.cost[policy.name];
       figures[at]
         .querySelector("figcaption")

@@ -84,15 +84,19 @@ function findZone(data, typed) {
   return found.find((at) => at >= 0) ?? -1;
 }
 
-// A file too large to travel inside the report is opened from beside it.
 async function save(name, gzipBase64) {
-  let href = name;
-  if (gzipBase64) {
-    const packed = new Blob([Uint8Array.from(atob(gzipBase64), (letter) => letter.charCodeAt(0))]);
-    const file = await new Response(
-      packed.stream().pipeThrough(new DecompressionStream("gzip")),
-    ).blob();
-    href = URL.createObjectURL(file);
+  if (!gzipBase64) {
+    // A page opened from disk may link to its neighbours, but not download them.
+    const link = element("a", { href: name, target: "_blank" }, name);
+    byId("save-status").replaceChildren(
+      link,
+      " is too large to travel inside this report. It was written to the same folder.",
+    );
+    return;
   }
-  element("a", { href, download: name }).click();
+  const packed = new Blob([Uint8Array.from(atob(gzipBase64), (letter) => letter.charCodeAt(0))]);
+  const file = await new Response(
+    packed.stream().pipeThrough(new DecompressionStream("gzip")),
+  ).blob();
+  element("a", { href: URL.createObjectURL(file), download: name }).click();
 }

@@ -7,13 +7,9 @@ const SMALL_ZONE_PX = 24;
 const MOST_ZONES_DOTTED = 30;
 
 function zoneStyle(data, fillColor) {
-  return {
-    color: "#44515e",
-    weight: 0.7,
-    opacity: data.names.length > 500 ? 0.3 : 1,
-    fillColor,
-    fillOpacity: 0.92,
-  };
+  // Lines under a pixel wide draw unevenly, so many zones get faint borders instead of thin ones.
+  const border = data.names.length > 500 ? { weight: 1.05, opacity: 0.22 } : { weight: 0.7 };
+  return { color: "#44515e", ...border, fillColor, fillOpacity: 0.92 };
 }
 
 // A map's width changes with the window and for print; it should still show the same place.

@@ -37,6 +37,10 @@ def match_key(code: str, *, zips: bool) -> str:
     return key.zfill(5) if key.isdigit() and len(key) > 2 else key
 
 
+def match_keys(cells: "pd.Series[str]", *, zips: bool) -> "pd.Series[str]":
+    return cells.map({code: match_key(code, zips=zips) for code in cells.unique()}).astype(str)
+
+
 @dataclass(frozen=True)
 class Zones:
     """The codes that a table's rows should join."""
@@ -45,8 +49,7 @@ class Zones:
     are_zctas: bool
 
     def keys(self, cells: "pd.Series[str]") -> "pd.Series[str]":
-        keys = {code: match_key(code, zips=self.are_zctas) for code in cells.unique()}
-        return cells.map(keys).astype(str)
+        return match_keys(cells, zips=self.are_zctas)
 
     def join(self, cells: "pd.Series[str]") -> "pd.Series[str]":
         """Each cell's zone, or NaN. An exact match comes before a loose one."""

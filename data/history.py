@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fleetswitch.data.codes import KEY_NAMES, match_key
+from fleetswitch.data.codes import KEY_NAMES, match_keys
 from fleetswitch.data.dates import is_dates, read_dates
 from fleetswitch.data.numbers import is_numeric, read_amounts
 from fleetswitch.data.tables import Table, TableSource, read_table
@@ -66,8 +66,7 @@ def read_history(
 
 
 def _one_spelling(codes: "pd.Series[str]") -> "pd.Series[str]":
-    keys = codes.map({code: match_key(code, zips=False) for code in codes.unique()})
-    return codes.groupby(keys).transform("first")
+    return codes.groupby(match_keys(codes, zips=False)).transform("first")
 
 
 def _zone_of(heading: str) -> str:

@@ -11,7 +11,7 @@ Eqs. 24 and 25 for the triggers L < H are then
 
 in which no power exceeds 1, so nothing overflows. Each trigger lies between the density at which
 the saving pays the interest on the switch and the one for a switch that could never be undone.
-Both are roots of quadratics, and Newton's method works inside them from Dixit's (1991) band for
+Both are roots of quadratics, and Newton's method works inside them from the limiting band for
 small costs: no starting guess is needed.
 """
 

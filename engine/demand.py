@@ -11,7 +11,7 @@ from datetime import date
 
 import numpy as np
 
-from fleetswitch.engine.arrays import Floats
+from fleetswitch.engine.arrays import Floats, Ints
 from fleetswitch.engine.scenario import Demand
 
 
@@ -82,12 +82,17 @@ def season(demand: Demand, days: Floats) -> Floats:
     dates = np.datetime64(demand.start_date or date.today()) + np.floor(days).astype(int)
     factor = np.ones(len(dates))
     if demand.weekday_factors:
-        weekday = (dates - np.datetime64("2024-01-01")).astype(int) % 7  # a Monday
+        weekday = weekday_of(dates)
         factor *= np.array(demand.weekday_factors)[weekday] / np.mean(demand.weekday_factors)
     if demand.season_factors:
         part = (year_fraction(dates) * len(demand.season_factors)).astype(int)
         factor *= np.array(demand.season_factors)[part] / np.mean(demand.season_factors)
     return factor
+
+
+def weekday_of(dates: np.typing.NDArray[np.datetime64]) -> Ints:
+    """0 is Monday."""
+    return np.asarray((dates.astype(int) + 3) % 7)  # 1970-01-01 was a Thursday
 
 
 def year_fraction(dates: np.typing.NDArray[np.datetime64]) -> Floats:

@@ -11,13 +11,13 @@ from scipy.optimize import Bounds, minimize
 from scipy.special import fdtrc
 
 from fleetswitch.engine.arrays import Floats
-from fleetswitch.engine.demand import year_fraction
+from fleetswitch.engine.demand import weekday_of, year_fraction
 from fleetswitch.engine.likelihood import RANDOM_WALK_HALF_LIFE_DAYS, Evaluation, Series, evaluate
 from fleetswitch.engine.scenario import DAYS_PER_YEAR
 
 Dates = NDArray[np.datetime64]
 # Twice the log likelihood ratio that a parameter must earn. At 3.8, GBM is mistaken for mean
-# reversion about 3 times in 100; noise, which sits on a boundary, uses the usual 5% point.
+# reversion about 5 times in 100; noise, which sits on a boundary, uses the usual 5% point.
 REVERSION_EVIDENCE, NOISE_EVIDENCE = 3.8, 2.7
 PATTERN_SIGNIFICANCE = 0.01
 SEASON_HARMONICS = 4
@@ -99,10 +99,6 @@ class Estimate:
             return np.empty(0)
         waves = self.calendar.waves((np.arange(SEASON_PARTS) + 0.5) / SEASON_PARTS)
         return np.exp(waves @ self.fitted.coefficients[self.calendar.season_columns])
-
-
-def weekday_of(dates: Dates) -> NDArray[np.int_]:
-    return np.asarray((dates.astype(int) + 3) % 7)  # 1970-01-01 was a Thursday
 
 
 def series_of(calendar: Calendar, dates: Dates, volume: Floats, period_days: int) -> Series:

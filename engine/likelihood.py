@@ -1,7 +1,7 @@
 """Restricted maximum likelihood for: log volume = regressors + lasting change + passing noise.
 
 Lasting change is an AR(1) process with a half-life, and GBM is its limit as that grows; the
-restricted likelihood stays finite there (Chen and Deo, 2009). Subtracting each observation's
+restricted likelihood stays finite there. Subtracting each observation's
 decayed predecessor leaves a tridiagonal covariance, gaps or not, so one evaluation is O(n).
 A mean over several days is the same process with a slightly different variance and noise.
 """

@@ -2,7 +2,7 @@
 
 Log density is a Brownian motion with drift nu = mu - sigma^2 / 2. Its mean time to a level at
 log distance d is d / nu if it drifts towards that level, and infinite otherwise. The chance of
-staying between two levels follows from the method of images (Cox and Miller, 1965, section 5.7).
+staying between two levels follows from the method of images.
 """
 
 import math

@@ -136,6 +136,11 @@ class Regional(Section):
     mix: dict[str, Amount] = Field(default_factory=dict)
 
 
+def fleet_key(name: str) -> str:
+    """A fleet's name without case or punctuation, so that dt10 finds DT-10."""
+    return re.sub("[^a-z0-9]", "", name.lower())
+
+
 class Fleet(Section):
     """A kind of vehicle. `truck` and `drone` override the scenario's values for it alone."""
 
@@ -156,7 +161,7 @@ class Fleet(Section):
 
     @property
     def cost_column(self) -> str:
-        return "cost_" + re.sub("[^a-z0-9]", "", self.name.lower())[:5]
+        return "cost_" + fleet_key(self.name)[:5]
 
 
 def drone_fleet(drones: int) -> Fleet:

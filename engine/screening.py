@@ -5,7 +5,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from fleetswitch.engine.arrays import Floats
-from fleetswitch.engine.estimation import Dates, weekday_of
+from fleetswitch.engine.demand import weekday_of
+from fleetswitch.engine.estimation import Dates
 
 EDGE_DAYS = 28
 ONE_OFF_SDS = 4

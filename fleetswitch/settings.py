@@ -13,7 +13,7 @@ import tomli_w
 from pydantic import ValidationError
 
 from fleetswitch.data.scenarios import carrier_layer, scenario_layers
-from fleetswitch.engine.scenario import DAYS_PER_YEAR, Scenario, Section, drone_fleet
+from fleetswitch.engine.scenario import DAYS_PER_YEAR, Scenario, Section, drone_fleet, fleet_key
 from fleetswitch.errors import InputError, suggestion
 
 WRITTEN_HEADER = "# Written by fleetswitch. Pass it back with --scenario."
@@ -127,11 +127,6 @@ def _merged(under: dict[str, Any], over: dict[str, Any], origin: str) -> dict[st
         else:
             merged[key] = value
     return merged
-
-
-def fleet_key(name: str) -> str:
-    """A fleet's name without case or punctuation, so that dt10 finds DT-10."""
-    return re.sub("[^a-z0-9]", "", name.lower())
 
 
 def _only_fleets(scenario: Scenario, fleets: str | Sequence[str]) -> Scenario:

@@ -35,10 +35,9 @@ def _rows(table: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
     return zip(*columns, strict=True)
 
 
-def geojson_text(zones: geopandas.GeoDataFrame) -> str:
+def geojson_text(table: pd.DataFrame, geometry: geopandas.GeoSeries) -> str:
     """RFC 7946: longitude and latitude, no `crs` member, outer rings counter-clockwise."""
-    table = attributes(zones)
-    shapes = shapely.to_geojson(shapely.orient_polygons(zones.geometry.to_numpy()))
+    shapes = shapely.to_geojson(shapely.orient_polygons(geometry.to_numpy()))
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
     names = table.columns.tolist()
     features = ",\n".join(
@@ -60,8 +59,8 @@ def csv_text(table: pd.DataFrame) -> str:
     return text if text.isascii() else "\ufeff" + text
 
 
-def write_gis(zones: geopandas.GeoDataFrame, path: Path) -> None:
-    layer = geopandas.GeoDataFrame(attributes(zones), geometry=zones.geometry)
+def write_gis(table: pd.DataFrame, geometry: geopandas.GeoSeries, path: Path) -> None:
+    layer = geopandas.GeoDataFrame(table, geometry=geometry)
     # Older GDAL, and the GIS tools built on it, warn about newer GeoPackages.
     options = {"VERSION": "1.2"} if path.suffix == ".gpkg" else {}
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # of long notes cut

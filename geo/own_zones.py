@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from fleetswitch.data.bundle import SQ_METRES_PER_SQMI, counties, zctas
-from fleetswitch.data.codes import KEY_NAMES, ZIP_NAMES, Zones
+from fleetswitch.data.codes import KEY_NAMES, ZIP_NAMES, match_keys
 from fleetswitch.data.numbers import read_amounts
 from fleetswitch.data.tables import Table
 from fleetswitch.errors import listing
@@ -46,7 +46,7 @@ def read_own_zones(layer: Layer, key_column: str | None, notices: list[str]) -> 
         notices.append(f"{table.name}: left out for having no polygon: {listing(codes[~drawn])}.")
     table, codes, shapes = Table(table.name, table.cells[drawn]), codes[drawn], shapes[drawn]
 
-    as_zips = Zones(zctas().index, are_zctas=True).keys(codes)
+    as_zips = match_keys(codes, zips=True)
     known = zctas().reindex(as_zips)
     lon, lat = shapely.get_coordinates(shapely.point_on_surface(shapes)).T
     off_miles = distance_miles(lon, lat, known["lon"].to_numpy(), known["lat"].to_numpy())

@@ -54,11 +54,11 @@ def polygonal(shapes: Shapes) -> Shapes:
     return shapes
 
 
-def rounded(shapes: Shapes, decimals: int = DECIMALS) -> Shapes:
+def rounded(shapes: Shapes) -> Shapes:
     """Shorter coordinates. Neighbours' shared points stay shared."""
-    short = np.asarray(shapely.transform(shapes, lambda points: points.round(decimals)))
+    short = np.asarray(shapely.transform(shapes, lambda points: points.round(DECIMALS)))
     broken = ~shapely.is_valid(short)
-    short[broken] = shapely.set_precision(shapes[broken], 10.0**-decimals)
+    short[broken] = shapely.set_precision(shapes[broken], 10.0**-DECIMALS)
     return short
 
 

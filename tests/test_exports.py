@@ -90,7 +90,7 @@ def test_a_run_killed_while_writing_leaves_the_earlier_results_whole(miami, tmp_
     before = contents(tmp_path)
     script = """if True:
         import os, signal, sys, fleetswitch, fleetswitch.geo.export as export
-        def die(zones, path):
+        def die(table, geometry, path):
             path.write_bytes(b"half")
             os.kill(os.getpid(), signal.SIGKILL)
         export.write_gis = die

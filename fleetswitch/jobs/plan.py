@@ -71,7 +71,10 @@ class Plan(Result):
         """Write the report, the GIS files and any extra `formats`, and return their paths."""
         suffixes, zones, report = parse_formats(formats), self._view.zones, self._report
         table = export.attributes(zones)
-        exports = {"zones.geojson": export.geojson_text(zones), "zones.csv": export.csv_text(table)}
+        exports = {
+            "zones.geojson": export.geojson_text(table, zones.geometry),
+            "zones.csv": export.csv_text(table),
+        }
         values = self._view.page_values(self.summary, exports, basemap)
         texts = {
             "report.html": report.as_html(self.summary["notices"], "plan.html", **values),
@@ -98,7 +101,7 @@ class Plan(Result):
             notes = pd.DataFrame({"notice": self.summary["notices"]})
             export.write_excel({"zones": table, "costs": costs, "notices": notes}, path)
         else:
-            export.write_gis(view.zones, path)
+            export.write_gis(table, view.zones.geometry, path)
 
     def _repr_html_(self) -> str:
         return f"<p><strong>{escape(self._report.lead)}</strong></p>{self.map()._repr_html_()}"

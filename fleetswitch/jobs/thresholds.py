@@ -38,13 +38,13 @@ def thresholds(
     steps, solution = service_steps(options)
     best = {step.upper for step in steps if step.break_even is not None}
     best |= {step.lower for step in steps if step.break_even != 0} or {options.names[0]}
-    patterns = cost_change_by_pattern(options, service_site(options))
+    uneven, uneven_demand_grid = uneven_demand(options)
     summary: dict[str, Any] = {
         "steps": [step_json(step) for step in steps],
         "never_best": [name for name in options.names if name not in best],
         "method": solution.method,
         "converged": solution.converged,
-        "uneven_demand": {k: dict(zip(options.names, v, strict=True)) for k, v in patterns.items()},
+        "uneven_demand": uneven,
     }
     grids = [Grid("Parcels per square mile a day", STEP_HEADER, list(map(step_row, steps)), (0, 1))]
     if solution.closed_form.all():
@@ -56,7 +56,7 @@ def thresholds(
     if regional and (solved := mothballing(options)):
         summary["mothballing"], grid = solved
         grids.append(grid)
-    grids.append(uneven_grid(options))
+    grids.append(uneven_demand_grid)
 
     notices = [solution.description]
     if summary["never_best"]:
@@ -145,11 +145,12 @@ def mothballing(options: Options) -> tuple[dict[str, Any], Grid] | None:
     return {key: value or None for key, value in asdict(solved).items()}, grid
 
 
-def uneven_grid(options: Options) -> Grid:
+def uneven_demand(options: Options) -> tuple[dict[str, Any], Grid]:
     changes = cost_change_by_pattern(options, service_site(options))
     rows = [[f"{name} at the centre", *map(percent, change)] for name, change in changes.items()]
     caption = f"Change in cost if a mean density of {options.scenario.zone.density:g} is uneven"
-    return Grid(caption, ["Pattern", *options.names], rows)
+    by_option = {k: dict(zip(options.names, v, strict=True)) for k, v in changes.items()}
+    return by_option, Grid(caption, ["Pattern", *options.names], rows)
 
 
 def _cost_chart(options: Options) -> Figure:

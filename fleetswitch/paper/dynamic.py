@@ -18,7 +18,7 @@ from fleetswitch.jobs.simulate import (
     run_experiment,
     service_experiment,
 )
-from fleetswitch.jobs.thresholds import mothballing, uneven_grid
+from fleetswitch.jobs.thresholds import mothballing, uneven_demand
 from fleetswitch.maps.charts import DENSITY, Line, line_chart
 from fleetswitch.maps.page import Figure
 from fleetswitch.maps.path_charts import path_chart
@@ -183,7 +183,7 @@ def region(pair: Scenario, ladder: Scenario, simulator: Simulator) -> Chapter:
     )
     claims.append(Claim("Table 6", "The policy that saves most", "TO, HD and DT", better, ONE_PATH))
     solved = mothballing(options)
-    grids = [*([solved[1]] if solved else []), uneven_grid(Options.fleets(ladder))]
+    grids = [*([solved[1]] if solved else []), uneven_demand(Options.fleets(ladder))[1]]
     about = (
         f"A region of {ladder.regional.service_zones:g} service zones. HD is a fixed mix of the "
         "four fleets. The study prints no figures for Appendices E and F; ours are at the end."

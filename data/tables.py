@@ -112,6 +112,10 @@ def path_and_sheet(source: str | Path) -> tuple[Path, str | None]:
     return (Path(book), sheet) if is_sheet else (Path(source), None)
 
 
+def files_among(*sources: object) -> list[Path]:
+    return [path_and_sheet(source)[0] for source in sources if isinstance(source, str | Path)]
+
+
 def from_frame(frame: pd.DataFrame, name: str) -> Table:
     is_row_number = frame.index.names == [None] and pd.api.types.is_integer_dtype(frame.index)
     frame = frame.reset_index(drop=is_row_number or frame.index.name in frame.columns)

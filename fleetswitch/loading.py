@@ -10,7 +10,7 @@ import pandas as pd
 from fleetswitch.data.bundle import BUNDLED_YEAR
 from fleetswitch.data.codes import Zones
 from fleetswitch.data.regions import DEFAULT_REGION, find_region
-from fleetswitch.data.tables import Table, TableSource, path_and_sheet, read_table
+from fleetswitch.data.tables import Table, TableSource, files_among, read_table
 from fleetswitch.data.value_columns import sure_column
 from fleetswitch.data.zone_values import (
     ZoneValues,
@@ -104,9 +104,7 @@ def load_territory(
     if territory.outlines and has_airspace:
         _add_airspace(territory, territory.outlines, scenario, given.get("no_fly"))
     inputs = [given.get(key) for key in ("zones", "population", "demand", "depots", "no_fly")]
-    territory.input_files = [
-        path_and_sheet(path)[0] for path in inputs if isinstance(path, str | Path)
-    ]
+    territory.input_files = files_among(*inputs)
     return territory
 
 

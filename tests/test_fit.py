@@ -73,6 +73,11 @@ def test_four_yearly_totals_are_fitted_with_a_warning(write):
     assert 0 < summary["growth_per_day"] < 0.001
 
 
+def test_a_series_by_date_is_a_history():
+    series = pd.Series(volumes(0)[:90], DAYS[:90].rename("date"), name="parcels")
+    assert fleetswitch.fit(series).summary == fitted(series.to_numpy(), DAYS[:90])
+
+
 def test_a_constant_history_has_no_volatility():
     assert fitted(np.full(200, 100.0), DAYS[:200])["volatility_per_day"] < 1e-6
 

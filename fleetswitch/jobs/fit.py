@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fleetswitch.data.history import History, read_history
-from fleetswitch.data.tables import TableSource
+from fleetswitch.data.tables import TableSource, files_among
 from fleetswitch.engine.estimation import REVERSION_EVIDENCE
 from fleetswitch.engine.history_model import HistoryModel, fit_history, replay_history
 from fleetswitch.engine.options import Options
@@ -91,7 +91,7 @@ def fit(
         lambda: _sections(model, grids, replayed),
         {"history": read.name},
         files,
-        [] if isinstance(history, pd.DataFrame) else [Path(history)],
+        files_among(history),
     )
     return Result(summary, notices, report)
 

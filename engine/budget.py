@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetswitch.engine.arrays import Bools, Floats, Ints
-from fleetswitch.errors import InputError
+from fleetswitch.errors import BudgetError
 
 FIRST_CHOICES_TRIED = 8
 
@@ -48,7 +48,7 @@ def cheapest_within(usd: Floats, drones: Floats, budget: int) -> Ints:
     moves, zones = upgrades(usd, drones), np.arange(usd.shape[1])
     least = drones[moves.start, zones].sum()
     if least > budget:
-        raise InputError(
+        raise BudgetError(
             f"These fleets need at least {least:,.0f} drones. "
             "Raise --drone-budget, or add TO to --fleets."
         )

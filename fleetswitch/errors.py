@@ -12,6 +12,10 @@ class DownloadError(InputError):
     """A Census file or table could not be had."""
 
 
+class BudgetError(InputError):
+    """The fleets on offer need more drones than the budget has."""
+
+
 def listing(items: Iterable[object], most: int = 12) -> str:
     """The first few items, separated by commas, and a count of the rest."""
     texts = [str(item) for item in items]

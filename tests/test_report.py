@@ -74,6 +74,14 @@ def test_the_slider_shows_the_totals_of_a_real_plan_at_that_demand(visit, tmp_pa
         assert fills(page) != before
 
 
+def test_the_slider_stops_where_a_budget_without_plain_trucks_runs_out(visit, tmp_path):
+    page = visit(fleetswitch.plan(fleets="DT-2,DT-5", drone_budget=700).save(tmp_path)[0])
+    expect(page.locator("#demand-value")).to_have_text("as it is today")
+    page.locator("#demand").press("End")
+    expect(page.locator("#demand-value")).to_contain_text("1.")
+    assert int(page.locator("#drones").inner_text()) <= 700
+
+
 def test_every_layer_colours_the_map_its_own_way(visit, report):
     page, seen = visit(report), set()
     for label in ("Fleet", "Demand", "Saving", "Cost per parcel", "Chance of a switch"):

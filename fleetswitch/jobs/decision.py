@@ -1,5 +1,7 @@
 """A territory's fleets, decided: what a plan's columns, summary and report are all read from."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,6 +12,7 @@ from fleetswitch.engine.arrays import Bools, Floats, Ints
 from fleetswitch.engine.options import Options
 from fleetswitch.engine.scenario import Scenario
 from fleetswitch.engine.switching import Solution, solve
+from fleetswitch.errors import BudgetError
 from fleetswitch.maps.wording import headline
 from fleetswitch.territory import Territory, Workload
 
@@ -60,6 +63,17 @@ class Decision:
             current=current,
             drone_budget=drone_budget,
         )
+
+    def what_ifs(self, demand_factors: Iterable[float]) -> dict[float, Allocation]:
+        """The allocation at each multiple of today's demand that the drone budget can serve."""
+        allocations = {}
+        for factor in demand_factors:
+            with suppress(BudgetError):
+                is_today = factor == 1
+                allocations[factor] = (
+                    self.allocation if is_today else self.allocate(factor, self.drone_budget)
+                )
+        return allocations
 
     @cached_property
     def triggers(self) -> tuple[Floats, Floats]:

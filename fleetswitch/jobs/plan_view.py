@@ -82,10 +82,10 @@ class PlanView:
         decision, units = self.decision, self.units
         layer = shape_layer(self.scene.shapes, control=False)
         embedded = embed(zone_map(self.scene, layer, basemap))
-        allocations = {
-            factor: decision.allocate(factor, decision.drone_budget) for factor in DEMAND_FACTORS
+        what_ifs = {
+            factor: (each, decision.headline(each))
+            for factor, each in decision.what_ifs(DEMAND_FACTORS).items()
         }
-        what_ifs = {factor: (each, decision.headline(each)) for factor, each in allocations.items()}
         data = plan_data(decision.scenario, self.zones, units, decision.workload.sites, what_ifs)
         data |= {
             "frame": self.scene.frame,

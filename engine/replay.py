@@ -14,13 +14,15 @@ from fleetswitch.engine.sites import Sites
 class Replay:
     """Arrays are [rule, day], but for `observed`."""
 
-    names: list[str]
     observed: Floats  # density; 0 on a closed day
-    fleet: Ints
-    switched: Ints
+    change: Ints  # fleets moved up that day; negative for down
     saving_usd: Floats  # running total over trucks alone, net of switching
     down_at: Floats
     up_at: Floats
+
+    @property
+    def switched(self) -> Ints:
+        return np.where(self.change, 1, 0)
 
 
 def replay(
@@ -51,6 +53,5 @@ def replay(
     rows = np.repeat(rules.first_rows, days, axis=1)
     rows[-1] += np.arange(days) // rules.review_days * rules.rows_per_review
     down_at, up_at = rules.policy[rows.ravel()].triggers(fleet.ravel(), np.tile(seen, len(RULES)))
-    switched = (fleet != before).astype(np.intp)
     triggers = down_at.reshape(fleet.shape), up_at.reshape(fleet.shape)
-    return Replay(options.names, observed, fleet, switched, saving, *triggers)
+    return Replay(observed, fleet - before, saving, *triggers)

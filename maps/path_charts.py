@@ -12,7 +12,7 @@ from fleetswitch.maps.page import Figure, counted
 def path_chart(caption: str, replay: Replay, rule: str) -> Figure:
     row, days = RULES.index(rule), np.arange(len(replay.observed))
     density = np.where(replay.observed > 0, replay.observed, np.nan)
-    change = np.diff(replay.fleet[row], prepend=0) * replay.switched[row]
+    change = replay.change[row]
 
     def in_view(trigger: Floats) -> Floats:
         near = (trigger > np.nanmin(density) / 4) & (trigger < np.nanmax(density) * 4)

@@ -98,6 +98,13 @@ def test_the_fast_simulation_matches_the_cost_model_day_by_day():
     assert fast - fast[0] == pytest.approx(slow.saving_usd[:, -1] - slow.saving_usd[0, -1], abs=30)
 
 
+def test_leaving_the_current_fleet_on_the_first_day_is_a_move_down():
+    options = Options.fleets(load_scenario())
+    site, density = service_experiment(options, 2, 5, 0).sites, np.full(5, 1.0)
+    path = replay(options, site, density, density, area_sqmi=1250, start=3)
+    assert path.change[0].tolist() == [-3, 0, 0, 0, 0]
+
+
 def test_running_totals_equal_statistics_of_all_the_paths(table_2):
     experiment = service_experiment(Options.fleets(table_2), 150_000, 20, 0)
     tasks = simulation.split(experiment)

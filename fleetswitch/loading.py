@@ -201,6 +201,7 @@ def _add_airspace(
         origins.append("your GeoDataFrame" if is_frame else Path(source).name)
     if radius_miles:
         areas.append(airport_buffers(radius_miles))
+        territory.no_fly_label = "No-fly stand-in (not FAA airspace)"
         origins.append(
             f"{radius_miles:g}-mile circles round airports (airportsdata package), "
             "a stand-in that is not FAA airspace"

@@ -37,6 +37,7 @@ class Territory:
     current: Ints | None = None
     depots: pd.DataFrame | None = None
     no_fly_areas: Shapes = field(default_factory=lambda: np.empty(0, dtype=object))
+    no_fly_label: str = "No-fly areas"
     unplaced: dict[str, float] = field(default_factory=dict)
     sources: dict[str, str] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)

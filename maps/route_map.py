@@ -19,7 +19,9 @@ from fleetswitch.maps.palette import INK, SERIES
 FLIGHT_COLOUR = SERIES[0]
 
 
-def route_map(outline: Shapes, no_fly: Shapes, lon_lat: Degrees, route: Route) -> Embedded:
+def route_map(
+    outline: Shapes, no_fly: Shapes, no_fly_label: str, lon_lat: Degrees, route: Route
+) -> Embedded:
     places = lon_lat[:, ::-1].round(6)
     stops = places[route.van_stops]
     # The van drives along a street grid: east or west first, then north or south.
@@ -29,7 +31,7 @@ def route_map(outline: Shapes, no_fly: Shapes, lon_lat: Degrees, route: Route) -
 
     chart = base_map([visited.min(axis=0).tolist(), visited.max(axis=0).tolist()], None)
     shape_layer(outline, control=False, interactive=False, style=LAND_STYLE).add_to(chart)
-    add_no_fly(chart, no_fly, "No-fly areas")
+    add_no_fly(chart, no_fly, no_fly_label)
     if route.flights:
         flights = folium.FeatureGroup("Drone flights (dashed)").add_to(chart)
         legs = places[np.array(route.flights)].tolist()

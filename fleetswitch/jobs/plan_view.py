@@ -60,8 +60,7 @@ class PlanView:
         shapes, counties, no_fly = for_display(shapes, counties, no_fly)
         parcels = np.bincount(self.units.of_zone, zones["parcels"].fillna(0)).astype(float)
         frame = NATION_FRAME if territory.kind == "nation" else frame_on_demand(shapes, parcels)
-        stand_in = "not FAA" in territory.sources.get("no-fly areas", "")
-        label = "No-fly stand-in (not FAA airspace)" if stand_in else "No-fly areas"
+        label = territory.no_fly_label
         return Scene(shapes, frame, counties, no_fly, label, territory.depots, credit)
 
     def folium_map(self, basemap: str | None) -> folium.Map:

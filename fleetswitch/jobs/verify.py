@@ -246,6 +246,5 @@ def _map_section(
         f"{route.hours:.1f} hours with the linehaul. Stops are random and streets an ideal grid"
         f"{'; the outline is a sketch' if sketched else ''}."
     )
-    return Section(
-        f"A van's day in {code}", [about], map=route_map(outline, no_fly, scatter.lon_lat, route)
-    )
+    drawn = route_map(outline, no_fly, territory.no_fly_label, scatter.lon_lat, route)
+    return Section(f"A van's day in {code}", [about], map=drawn)

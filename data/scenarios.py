@@ -38,11 +38,12 @@ def scenario_layers(source: str | Path) -> list[dict[str, Any]]:
     return [*scenario_layers(base), {"name": path.stem} | table]
 
 
-def carrier_layer(name: str) -> dict[str, Any]:
+def carrier_layer(name: str, *, with_rates: bool) -> dict[str, Any]:
     if name.lower() not in CARRIERS:
         raise InputError(f"No carrier is called {name}. {suggestion(name, CARRIERS)}")
     keys = ("share", "growth_per_day", "volatility_per_day")
-    return {"demand": dict(zip(keys, CARRIERS[name.lower()], strict=True))}
+    values = dict(zip(keys, CARRIERS[name.lower()], strict=True))
+    return {"demand": values if with_rates else {"share": values["share"]}}
 
 
 def scenario_text(table: dict[str, Any]) -> str:

@@ -1,179 +1,30 @@
-"""Every parameter of the model. The defaults are the `study` scenario, with every limit off."""
+"""A scenario: every parameter, the fleets to choose from, and the ranges of uncertain values."""
 
-import math
 import re
 from collections.abc import Mapping
-from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
-DAYS_PER_YEAR = 365
+from fleetswitch.engine.arrays import Floats
+from fleetswitch.engine.parameters import (
+    Demand,
+    Drone,
+    Regional,
+    Rollout,
+    Section,
+    Switching,
+    Truck,
+    Zone,
+    number_keys,
+)
+
 TRUCK_ONLY = "TO"
 MIXED = "HD"
 NO_DEMAND = "none"
-
-Amount = Annotated[float, Field(ge=0, le=1e15, strict=True)]
-Positive = Annotated[float, Field(gt=0, le=1e15, strict=True)]
-Limit = Annotated[float, Field(gt=0, strict=True)]  # inf switches the limit off
-Share = Annotated[float, Field(ge=0, le=1, strict=True)]
-Multiplier = Annotated[float, Field(ge=1, le=100, strict=True)]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
-
-
-class Truck(Section):
-    usd_per_mile: Positive = 1.25
-    usd_per_stop: Amount = 0.2
-    stop_minutes: Amount = 2.0
-    extra_parcel_seconds: Amount = 0.0
-    stop_log_sd: Annotated[float, Field(ge=0, le=3, strict=True)] = 0.0
-    leg_seconds: Amount = 0.0
-    passing_share: Share = 0.0
-    linehaul_minutes: Amount = 0.0
-    loading_seconds_per_parcel: Amount = 0.0
-    shift_hours: Annotated[float, Field(gt=0, le=24, strict=True)] = 8.0
-    linehaul_mph: Positive = 60.0
-    local_mph: Positive = 30.0
-    capacity_parcels: Annotated[float, Field(ge=1, strict=True)] = math.inf
-    wage_usd_per_hour: Amount = 0.0
-    usd_per_day: Amount = 0.0
-    road_circuity: Multiplier = 1.0
-    co2_kg_per_mile: Amount = 0.74
-
-
-class Drone(Section):
-    dispatch: Literal["all", "selective"] = "all"
-    usd_per_mile: Amount = 0.695
-    usd_per_flight: Amount = 0.0
-    mph: Positive = 30.0
-    waiting_usd_per_hour: Amount = 0.0
-    wait_for_slowest: bool = False
-    flight_factor: Multiplier = 1.0
-    launch_seconds: Amount = 0.0
-    recovery_seconds: Amount = 0.0
-    drop_seconds: Amount = 0.0
-    range_miles: Limit = math.inf
-    usd_per_day: Amount = 0.0
-    van_kit_usd_per_day: Amount = 0.0
-    price_usd: Amount = 0.0
-    life_years: Positive = 3.0
-    van_kit_usd: Amount = 0.0
-    van_kit_life_years: Positive = 7.0
-    upkeep_share_of_price: Amount = 0.0
-    insurance_share_of_price: Amount = 0.0
-    liability_usd_per_year: Amount = 0.0
-    pilot_usd_per_hour: Amount = 0.0
-    drones_per_pilot: Positive = 1.0
-    single_parcels_only: bool = False
-    light_share: Share = 1.0
-    payload_pounds: Positive = 5.0
-    flight_height_feet: Positive = 200.0
-    apartment_share_served: Share = 1.0
-    grounded_share: Share = 0.0
-    airport_buffer_miles: Annotated[float, Field(ge=0, le=50, strict=True)] = 0.0
-    co2_kg_per_mile: Amount = 0.02
-
-    @property
-    def clearance(self) -> tuple[float, float]:
-        """What decides where it may fly."""
-        return self.airport_buffer_miles, self.flight_height_feet
-
-    @property
-    def cargo(self) -> tuple[float, bool]:
-        """What decides which stops' parcels it can take."""
-        return self.payload_pounds, self.single_parcels_only
-
-
-class Zone(Section):
-    """One service zone: the area that a depot serves."""
-
-    area_sqmi: Positive = 1250.0
-    density: Positive = 50.0
-    mean_radius_share: Positive = 2 / 3
-    linehaul_factor: Positive = 1.2
-    multi_family_share: Share = 0.0
-    pooled_vehicles: bool = False
-    peak_width_share: Annotated[float, Field(ge=0.1, le=100, strict=True)] = 0.5
-
-
-class Demand(Section):
-    parcels_per_person_per_year: Amount = 65.0
-    share: Share = 0.32
-    parcels_per_stop: Multiplier = 1.0
-    process: Literal["gbm", "mean-reverting"] = "gbm"
-    growth_per_day: Annotated[float, Field(ge=-0.5, le=0.5, strict=True)] = 0.000234
-    volatility_per_day: Share = 0.0823
-    half_life_days: Annotated[float, Field(ge=0.01, le=1e9, strict=True)] = 10.0
-    jumps_per_day: Share = 0.0
-    jump_log_mean: Annotated[float, Field(ge=-3, le=3, strict=True)] = 0.0
-    jump_log_sd: Annotated[float, Field(ge=0, le=2, strict=True)] = 0.0
-    weekday_factors: tuple[Amount, ...] = ()
-    season_factors: tuple[Positive, ...] = ()
-    start_date: date | None = None
-    correlation: Share = 0.5
-
-    @field_validator("process", mode="before")
-    @classmethod
-    def _in_any_case(cls, process: object) -> object:
-        return process.lower().replace("_", "-") if isinstance(process, str) else process
-
-    @field_validator("weekday_factors")
-    @classmethod
-    def _a_whole_week(cls, factors: tuple[float, ...]) -> tuple[float, ...]:
-        if factors and (len(factors) != 7 or not any(factors)):
-            raise ValueError("give seven factors, Monday first, not all of them zero")
-        return factors
-
-    @property
-    def seasonal(self) -> bool:
-        return len(set(self.weekday_factors)) > 1 or len(set(self.season_factors)) > 1
-
-    @property
-    def open_share(self) -> float:
-        """Of the week's days. Demand is given as a mean over all seven, and worked on these."""
-        return sum(factor > 0 for factor in self.weekday_factors) / 7 or 1.0
-
-    @property
-    def first_day(self) -> date:
-        return self.start_date or date.today()
-
-    @property
-    def reverts(self) -> bool:
-        return self.process == "mean-reverting"
-
-
-class Switching(Section):
-    cost_usd: Amount = 1000.0
-    exit_cost_usd: Amount | None = None
-    matrix_usd: dict[str, dict[str, Amount]] = Field(default_factory=dict)
-    discount_per_day: Share = 0.025
-    review_days: Annotated[float, Field(ge=0, le=3650, strict=True)] = 0.0
-    horizon_days: Annotated[float, Field(ge=1, strict=True)] = math.inf
-    outlook_days: Annotated[int, Field(ge=1, le=3650)] = DAYS_PER_YEAR
-
-    @field_validator("review_days")
-    @classmethod
-    def _a_solvable_interval(cls, days: float) -> float:
-        if 0 < days < 0.001:
-            raise ValueError("use at least 0.001, or 0 to watch continuously")
-        return days
-
-    @field_validator("horizon_days")
-    @classmethod
-    def _a_solvable_horizon(cls, days: float) -> float:
-        if 100 * DAYS_PER_YEAR < days < math.inf:
-            raise ValueError("use at most 36500, or inf for an endless horizon")
-        return days
-
-
-class Regional(Section):
-    """The study's regional model (section 5.2.4) and its Appendix F."""
-
-    service_zones: Positive = 5.0
-    mix: dict[str, Amount] = Field(default_factory=dict)
+End = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+# These choose which airspace and which parcels are read, so a plan cannot vary them.
+UNRANGED = ("drone.airport_buffer_miles", "drone.flight_height_feet", "drone.payload_pounds")
 
 
 def fleet_key(name: str) -> str:
@@ -217,6 +68,8 @@ class Scenario(Section):
     demand: Demand = Field(default_factory=Demand)
     switching: Switching = Field(default_factory=Switching)
     regional: Regional = Field(default_factory=Regional)
+    rollout: Rollout = Field(default_factory=Rollout)
+    ranges: dict[str, tuple[End, End]] = Field(default_factory=dict)  # 5th and 95th percentiles
     fleets: Annotated[tuple[Fleet, ...], Field(min_length=1, max_length=24)] = Field(
         default_factory=lambda: tuple(drone_fleet(drones) for drones in (0, 2, 5, 10))
     )
@@ -265,6 +118,28 @@ class Scenario(Section):
             raise ValueError("truck.capacity_parcels is under demand.parcels_per_stop: raise it")
         return self
 
+    @model_validator(mode="after")
+    def _ranges_hold_their_values(self) -> Self:
+        for name, (low, high) in self.ranges.items():
+            if name not in number_keys() or name in UNRANGED:
+                raise ValueError(f"{name} cannot have a range: delete it from [ranges]")
+            limits, value = number_keys()[name], self.value_of(name)
+            if low < limits.lowest or high > limits.highest:
+                raise ValueError(
+                    f"the range of {name} goes beyond what the key allows, which is "
+                    f"{limits.lowest:g} to {limits.highest:g}"
+                )
+            if not low <= value <= high:
+                raise ValueError(
+                    f"{name} is {value:g}, outside its range of [{low:g}, {high:g}]. The value is "
+                    "the median and the low end comes first: change one, or delete the range"
+                )
+        return self
+
+    def value_of(self, dotted: str) -> Any:
+        section, name = dotted.split(".")
+        return getattr(getattr(self, section), name)
+
     @property
     def fleet_names(self) -> list[str]:
         return [fleet.name for fleet in self.fleets]
@@ -275,6 +150,11 @@ class Scenario(Section):
         return (
             self.fleets[0] if self.fleets[0].name == TRUCK_ONLY else self.baseline or drone_fleet(0)
         )
+
+    @property
+    def compared_fleets(self) -> list[Fleet]:
+        """Trucks alone, and then every other fleet on offer."""
+        return [self.truck_only, *(fleet for fleet in self.fleets if fleet.name != TRUCK_ONLY)]
 
     @property
     def service_density(self) -> float:
@@ -297,8 +177,8 @@ class Scenario(Section):
 
     def vehicles(self, fleet: Fleet) -> tuple[Truck, Drone]:
         return (
-            self.truck.model_copy(update=fleet.truck.model_dump(exclude_unset=True)),
-            self.drone.model_copy(update=fleet.drone.model_dump(exclude_unset=True)),
+            self.truck.model_copy(update=fleet.truck.given),
+            self.drone.model_copy(update=fleet.drone.given),
         )
 
     def as_table(self) -> dict[str, Any]:
@@ -310,12 +190,38 @@ class Scenario(Section):
         )
 
     def with_values(self, values: Mapping[str, object]) -> "Scenario":
-        """A checked copy with some `section.key` values replaced."""
+        """A checked copy with some `section.key` values replaced, which lose their ranges."""
         table = self.as_table()
         for dotted, value in values.items():
             section, _, key = dotted.rpartition(".")
             (table[section] if section else table)[key] = value
+            table["ranges"].pop(dotted, None)
         return Scenario.model_validate(table)
+
+    def with_columns(self, columns: Mapping[str, Floats]) -> "Scenario":
+        """An unchecked copy with an array for each of some numbers, to cost many cases at once."""
+        sections: dict[str, dict[str, Floats]] = {}
+        for dotted, column in columns.items():
+            section, name = dotted.split(".")
+            sections.setdefault(section, {})[name] = column
+        return self.model_copy(
+            update={
+                name: getattr(self, name).model_copy(update=values)
+                for name, values in sections.items()
+            }
+        )
+
+    def with_drone_costs_times(self, factor: float) -> "Scenario":
+        """A copy in which every price of buying and running drones is scaled."""
+
+        def scaled(drone: Drone) -> Drone:
+            prices = {name: usd * factor for name, usd in drone.given.items() if "usd" in name}
+            prices.pop("waiting_usd_per_hour", None)  # that is the van's time
+            return drone.model_copy(update=prices)
+
+        fleets = tuple(f.model_copy(update={"drone": scaled(f.drone)}) for f in self.fleets)
+        drone = scaled(self.drone.model_copy(update=dict(self.drone)))
+        return self.model_copy(update={"drone": drone, "fleets": fleets})
 
     def with_drones(self, *counts: int) -> "Scenario":
         """A copy whose fleets carry these numbers of drones."""

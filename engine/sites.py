@@ -7,7 +7,8 @@ from typing import Any, Self
 import numpy as np
 
 from fleetswitch.engine.arrays import Bools, Floats, Ints
-from fleetswitch.engine.scenario import Drone, Scenario, Zone
+from fleetswitch.engine.parameters import Drone, Zone
+from fleetswitch.engine.scenario import Scenario
 
 
 @dataclass(frozen=True)
@@ -34,17 +35,10 @@ class Sites:
         return cls.plain(scenario, central_linehaul_miles(zone, np.array([zone.area_sqmi])))
 
     def __len__(self) -> int:
-        return len(self.linehaul_miles)
+        return int(self.linehaul_miles.shape[-1])
 
     def __getitem__(self, rows: Ints | Bools | slice) -> "Sites":
-        def chosen(field: Any) -> Any:
-            return (
-                {key: each[rows] for key, each in field.items()}
-                if isinstance(field, dict)
-                else field[rows]
-            )
-
-        return Sites(*map(chosen, vars(self).values()))
+        return Sites(*(chosen(field, rows) for field in vars(self).values()))
 
     def traits(self, drones: Iterable[Drone]) -> list[Floats]:
         """Sites that agree in all of these cost the same."""
@@ -70,6 +64,13 @@ class Sites:
     def blocked_share(self, drone: Drone) -> Floats:
         """The share of stops at which it has nowhere to leave a parcel."""
         return self.multi_family_share * (1 - drone.apartment_share_served)
+
+
+def chosen(field: Any, rows: Ints | Bools | slice) -> Any:
+    """Some zones' part of an array, of a dict of arrays, or of nothing."""
+    if isinstance(field, dict):
+        return {key: each[rows] for key, each in field.items()}
+    return None if field is None else field[rows]
 
 
 def _mean_radius_miles(zone: Zone, area_sqmi: Floats) -> Floats:

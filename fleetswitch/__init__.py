@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 from fleetswitch.errors import InputError
 
 if TYPE_CHECKING:
-    from fleetswitch.api.functions import calibrate, fit, plan, simulate, thresholds
+    from fleetswitch.api.functions import calibrate, fit, plan, rollout, simulate, thresholds
     from fleetswitch.api.results import Plan
 
-__all__ = ["InputError", "Plan", "calibrate", "fit", "plan", "simulate", "thresholds"]
+__all__ = ["InputError", "Plan", "calibrate", "fit", "plan", "rollout", "simulate", "thresholds"]
 
 # Python started in a checkout imports this folder rather than the installed package, and there
 # data/, geo/, engine/ and maps/ lie beside it.

@@ -47,6 +47,14 @@ class Section:
     map: "Embedded | None" = None
 
 
+def short_usd(value: float) -> str:
+    """To three digits, for a sentence."""
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(value) >= 0.9995 * size:
+            return f"{'-' * int(value < 0)}${abs(value) / size:.3g} {word}"
+    return usd(float(f"{value:.3g}"))
+
+
 def usd(value: float | None, decimals: int = 0) -> str:
     if value is None or not math.isfinite(value):
         return "n/a"
@@ -66,6 +74,27 @@ def percent(share: float | None, decimals: int = 1) -> str:
     if share is None or not math.isfinite(share):
         return "n/a"
     return f"{round(100 * share, decimals) + 0.0:.{decimals}f}%"
+
+
+def chance(probability: float) -> str:
+    """A sampled chance, which is never shown as certain."""
+    return (
+        "under 1%"
+        if probability < 0.01
+        else "over 99%"
+        if probability > 0.99
+        else percent(probability, 0)
+    )
+
+
+def quantity(value: float, unit: str) -> str:
+    """A scenario's number, to three digits and with its unit."""
+    if not math.isfinite(value):
+        return "none"
+    short = float(f"{value:.3g}")
+    if unit == "$":
+        return usd(short, 0 if abs(short) >= 10 or not short else 2)
+    return f"{number(100 * short)}%" if unit == "share" else f"{number(short)} {unit}".strip()
 
 
 def counted(count: float, noun: str, plural: str = "") -> str:

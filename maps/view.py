@@ -8,6 +8,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from fleetswitch.data.publishing import Content, Results
 from fleetswitch.data.scenarios import scenario_text
 from fleetswitch.engine.scenario import Scenario
@@ -99,3 +102,12 @@ def plain(value: object) -> object:
     if hasattr(value, "tolist"):
         return plain(value.tolist())
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def compact(values: ArrayLike, decimals: int = 3) -> list[float | None]:
+    """Numbers as short as JSON can write them, and None for those it cannot."""
+    array = np.asarray(values, dtype=float).round(decimals)
+    finite = np.isfinite(array)
+    array = np.where(finite, array, 0)
+    short = np.where(array % 1 == 0, array.astype(np.int64).astype(object), array)
+    return list(np.where(finite, short, np.array(None)))

@@ -6,12 +6,14 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from fleetswitch.engine.scenario import Demand, Drone, Scenario
+from fleetswitch.engine.parameters import DAYS_PER_YEAR, Demand, Drone
+from fleetswitch.engine.scenario import Scenario
 from fleetswitch.engine.switching.solver import Solution
 from fleetswitch.errors import listing
 from fleetswitch.maps.page import counted, number, percent, usd
 
 STALE_AFTER_DAYS = 31
+NEEDS_APPROVAL = "Such flights need FAA approval."
 # By a zone's status in its workload.
 WHY_NOT_PLANNED = {
     "no land": "no land area, so no density",
@@ -21,9 +23,13 @@ WHY_NOT_PLANNED = {
 }
 
 
+def whose_finding(scenario: Scenario) -> str:
+    """How a result that has no odds is introduced."""
+    return "The study's model finds" if scenario.name == "study" else "With every input as given"
+
+
 def assumptions(scenario: Scenario) -> list[str]:
     truck, drone, demand = scenario.truck, scenario.drone, scenario.demand
-    switching = scenario.switching
     capacity = number(truck.capacity_parcels, "any number of")
     process = (
         f"reverts to its trend with a half-life of {number(demand.half_life_days)} days"
@@ -54,10 +60,10 @@ def assumptions(scenario: Scenario) -> list[str]:
         f"{counted(drone.drones_per_pilot, 'drone')} at once, and is paid only while they fly."
         if drone.pilot_usd_per_hour
         else "No pilot is paid for.",
-        f"Demand {process}, with shocks of {percent(demand.volatility_per_day)} a day"
+        f"Demand {process}, with shocks of {percent(demand.volatility_per_day)} a day, or "
+        f"{percent(demand.volatility_per_day * DAYS_PER_YEAR**0.5, 0)} a year"
         f"{' and seasons; figures are for an average working day' if demand.seasonal else ''}.",
-        f"Adding ten drones to every van in {number(scenario.zone.area_sqmi)} square miles costs "
-        f"{usd(switching.cost_usd)}; smaller changes cost in proportion.",
+        *_switching_costs(scenario),
         f"CO₂ is assumed at {number(truck.co2_kg_per_mile)} kg a van mile and "
         f"{number(drone.co2_kg_per_mile)} kg a drone mile.",
     ]
@@ -69,17 +75,28 @@ def assumptions(scenario: Scenario) -> list[str]:
     return items
 
 
+def _switching_costs(scenario: Scenario) -> list[str]:
+    switching = scenario.switching
+    costs = {
+        f"Adding ten drones to every van in {number(scenario.zone.area_sqmi)} square miles costs "
+        f"{usd(switching.cost_usd)}; smaller changes cost in proportion.": switching.cost_usd,
+        f"Training a van's crew costs {usd(switching.training_usd_per_van)}, and equipment resells "
+        f"for {percent(switching.resale_share, 0)} of what has not been written off.": (
+            switching.training_usd_per_van or switching.resale_share < 1
+        ),
+    }
+    return [text for text, applies in costs.items() if applies]
+
+
 def _drone_prices(drone: Drone) -> str:
-    yearly_usd = (
-        drone.price_usd * (drone.upkeep_share_of_price + drone.insurance_share_of_price)
-        + drone.liability_usd_per_year
-    )
+    yearly_share = drone.upkeep_share_of_price + drone.insurance_share_of_price
     prices = {
         f"{usd(drone.usd_per_mile, 3)} a mile": True,
         f"{usd(drone.usd_per_flight, 2)} a flight": drone.usd_per_flight,
         f"{usd(drone.usd_per_day, 2)} a day": drone.usd_per_day,
         f"{usd(drone.price_usd)} every {number(drone.life_years)} years": drone.price_usd,
-        f"{usd(yearly_usd)} a year in upkeep and insurance": yearly_usd,
+        f"{percent(yearly_share, 0)} of that a year in upkeep and insurance": yearly_share,
+        f"{usd(drone.liability_usd_per_year)} a year for liability": drone.liability_usd_per_year,
         f"{usd(drone.van_kit_usd)} for each van's kit": drone.van_kit_usd,
     }
     return ", ".join(text for text, applies in prices.items() if applies)

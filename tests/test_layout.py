@@ -16,13 +16,15 @@ ENGINE = {
     "engine/calibration",
     "engine/costs",
     "engine/demand",
+    "engine/odds",
+    "engine/rollout",
     "engine/routes",
     "engine/switching",
 }
 DATA = {"data", "data/census", "data/tables"}
 BELOW_JOBS = {*ENGINE, *DATA, "geo", "fleetswitch/inputs"}
-VIEWS = {"maps/views", "maps/views/plan", "maps/views/study"}
-BELOW_VIEWS = {*ENGINE, *DATA, "geo", "maps", "fleetswitch/jobs"}
+VIEWS = {"maps/views", "maps/views/plan", "maps/views/rollout", "maps/views/study"}
+BELOW_VIEWS = {*BELOW_JOBS, "maps", "fleetswitch/jobs"}
 FRONT = {*DATA, *VIEWS, "maps", "fleetswitch/inputs", "fleetswitch/jobs"}
 # Beside these, any folder may use the errors, notices and progress bar at the package's root.
 MAY_IMPORT = {
@@ -35,13 +37,16 @@ MAY_IMPORT = {
     "engine/calibration": {"engine", "engine/costs", "engine/routes"},
     "engine/costs": {"engine"},
     "engine/demand": {"engine"},
+    "engine/odds": {"engine", "engine/costs"},
+    "engine/rollout": {"engine", "engine/costs", "engine/demand"},
     "engine/routes": {"engine"},
     "engine/switching": {"engine", "engine/costs", "engine/demand"},
     "fleetswitch/inputs": {*DATA, "geo", "engine", "engine/calibration", "engine/costs"},
     "fleetswitch/jobs": BELOW_JOBS,
     "maps": {*ENGINE, "data", "geo"},
     "maps/views": BELOW_VIEWS,
-    "maps/views/plan": BELOW_VIEWS,
+    "maps/views/plan": BELOW_VIEWS | {"maps/views"},
+    "maps/views/rollout": BELOW_VIEWS | {"maps/views"},
     "maps/views/study": BELOW_VIEWS | {"maps/views", "maps/views/plan"},
     "fleetswitch/api": FRONT,
     "fleetswitch/cli": FRONT,
@@ -98,7 +103,7 @@ def test_the_engine_has_no_geometry_and_no_files(folder):
 
 @pytest.mark.parametrize("folder", ["maps", *sorted(VIEWS)])
 def test_a_view_takes_types_and_constants_from_the_model_but_calls_none_of_it(folder):
-    model = ("fleetswitch.engine", "fleetswitch.jobs")
+    model = ("fleetswitch.engine", "fleetswitch.inputs", "fleetswitch.jobs")
     taken = [(module, name) for module, name in imports(folder) if module.startswith(model)]
     assert taken
     assert [

@@ -7,10 +7,11 @@ import numpy as np
 
 from fleetswitch.engine.calibration.driven import DrivenRoute
 from fleetswitch.engine.calibration.fitting import modelled_stop
+from fleetswitch.engine.parameters import DAYS_PER_YEAR
 from fleetswitch.engine.routes.dispatch import dispatch, known_stops, usual_door_hours
 from fleetswitch.engine.routes.fly_selectively import hours_on_the_day
 from fleetswitch.engine.routes.tour import Route, Van
-from fleetswitch.engine.scenario import DAYS_PER_YEAR, Fleet, Scenario
+from fleetswitch.engine.scenario import Fleet, Scenario
 
 
 @dataclass(frozen=True)

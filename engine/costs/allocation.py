@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetswitch.engine.arrays import Bools, Floats, Ints
-from fleetswitch.engine.costs.parcel import COMPONENTS, Parcel, cheapest, cost_parcel
+from fleetswitch.engine.costs.parcel import COMPONENTS, Parcel, cheapest, cost_parcels
 from fleetswitch.engine.costs.vehicles import pooled, rounded_up
 from fleetswitch.engine.scenario import MIXED, TRUCK_ONLY, Scenario
 from fleetswitch.engine.sites import Sites
@@ -66,11 +66,12 @@ def allocate(
 ) -> Allocation:
     """Cost every fleet in every zone, and give each zone the cheapest."""
     parcels, is_pooled = density * area_sqmi, scenario.zone.pooled_vehicles
+    fleets = scenario.compared_fleets
     days = {
-        fleet.name: _day(
-            cost_parcel(scenario, fleet, sites, density), parcels, fleet.drones, is_pooled
+        fleet.name: _day(parcel, parcels, fleet.drones, is_pooled)
+        for fleet, parcel in zip(
+            fleets, cost_parcels(scenario, fleets, sites, density), strict=True
         )
-        for fleet in dict.fromkeys([scenario.truck_only, *scenario.fleets])
     }
     truck_only = days[scenario.truck_only.name]
     by_fleet = {
@@ -82,10 +83,9 @@ def allocate(
 
 def in_reach(scenario: Scenario, sites: Sites) -> Bools:
     """The sites that trucks alone, and some fleet on offer, can serve within a shift."""
-    alone, *offered = (
-        np.isfinite(cost_parcel(scenario, fleet, sites, np.ones(len(sites))).usd)
-        for fleet in (scenario.truck_only, *scenario.fleets)
-    )
+    fleets = scenario.truck_only, *scenario.fleets
+    parcels = cost_parcels(scenario, fleets, sites, np.ones(len(sites)))
+    alone, *offered = (np.isfinite(parcel.usd) for parcel in parcels)
     return np.asarray(alone & np.any(offered, axis=0))
 
 

@@ -1,12 +1,14 @@
 """What a zone can switch between: daily cost curves, and the cost of each move among them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from fleetswitch.engine.arrays import Floats, Ints
-from fleetswitch.engine.costs.parcel import cost_parcel, usd_per_parcel
+from fleetswitch.engine.costs.equipment import Equipment
+from fleetswitch.engine.costs.parcel import Parcel, cost_parcel, cost_parcels
 from fleetswitch.engine.scenario import MIXED, Scenario
 from fleetswitch.engine.sites import Sites
 from fleetswitch.errors import InputError
@@ -47,10 +49,18 @@ class Choices:
     def with_scenario(self, scenario: Scenario) -> "Choices":
         return Choices(scenario, self.names, self.shares)
 
+    def costs(self, sites: Sites, density: Floats) -> "Costs":
+        scenario = self.scenario
+        return Costs(self, cost_parcels(scenario, scenario.fleets, sites, density), density)
+
     def usd_per_sqmi(self, sites: Sites, density: Floats) -> Floats:
-        """Daily cost, choices first; infinite where a choice cannot reach the site."""
-        usd = usd_per_parcel(self.scenario, sites, density) * density
-        return np.stack([sum(row[i] * usd[i] for i in np.flatnonzero(row)) for row in self.shares])
+        return self.costs(sites, density).daily_usd
+
+    def mixed(self, by_fleet: Floats) -> Floats:
+        """Each choice's figure from each fleet's."""
+        return np.stack(
+            [sum(row[i] * by_fleet[i] for i in np.flatnonzero(row)) for row in self.shares]
+        )
 
     def saving_per_sqmi(self, sites: Sites, density: Floats) -> Floats:
         """Daily saving against trucks alone, choices first."""
@@ -58,7 +68,7 @@ class Choices:
         return alone * density - self.usd_per_sqmi(sites, density)
 
     @property
-    def switch_usd_per_sqmi(self) -> Floats:
+    def fixed_switch_usd_per_sqmi(self) -> Floats:
         """[from, to]: by the drones added or removed on each truck, unless the matrix says."""
         switching = self.scenario.switching
         drones = self.shares @ np.array([fleet.drones for fleet in self.scenario.fleets])
@@ -74,14 +84,79 @@ class Choices:
         return np.asarray(usd / self.scenario.zone.area_sqmi)
 
     @property
-    def switch_usd_per_sqmi_day(self) -> Floats:
-        """Each move as a daily payment of the same present value, over the scenario's horizon."""
-        rate, days = self.scenario.switching.discount_per_day, self.scenario.switching.horizon_days
-        per_day = rate / -np.expm1(-rate * days) if rate else 1 / days
-        return np.asarray(self.switch_usd_per_sqmi * per_day / self.scenario.demand.open_share)
+    def stakes_equipment(self) -> bool:
+        """Whether the cost of a move depends on how many vans it equips."""
+        switching = self.scenario.switching
+        return switching.resale_share < 1 or switching.training_usd_per_van > 0
+
+    def move_usd_per_sqmi(self, sites: Sites, density: Floats, start: Ints, end: Ints) -> Floats:
+        """The cost of one move at each site."""
+        return of_moves(self.costs(sites, density).switch_usd, start, end)
 
     def distinct(self, sites: Sites, anchors: Floats) -> tuple[Ints, Ints]:
         """One site for each distinct switching problem, and each site's place among those."""
         keys = np.column_stack([anchors, *sites.traits(self.scenario.drones)])
         _, first, place = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         return first, place.ravel()
+
+
+@dataclass(frozen=True)
+class Costs:
+    """What each choice costs a square mile at some densities. Choices come first in every array."""
+
+    choices: Choices
+    parcels: list[Parcel]  # by fleet
+    density: Floats
+
+    @cached_property
+    def daily_usd(self) -> Floats:
+        """Infinite where a choice cannot reach the site."""
+        usd = np.stack([parcel.usd for parcel in self.parcels])
+        return self.choices.mixed(np.where(np.isnan(usd), np.inf, usd) * self.density)
+
+    @cached_property
+    def equipment(self) -> Equipment:
+        scenario = self.choices.scenario
+        fleets = zip(self.parcels, scenario.drones, scenario.fleets, strict=True)
+        by_fleet = [
+            Equipment.on(p.routes * self.density, drone, f.drones) for p, drone, f in fleets
+        ]
+        return Equipment.stack(by_fleet).apply(self.choices.mixed)
+
+    @cached_property
+    def switch_usd(self) -> Floats:
+        """[from, to, ...]: what a move costs beyond the daily write-off, which pays for wear.
+
+        That is the fixed cost, the training of new crews, and the loss on selling equipment. Its
+        worn part is replaced yearly, so it is sold with a year's wear.
+        """
+        usd = self.choices.fixed_switch_usd_per_sqmi
+        usd = usd.reshape(usd.shape + (1,) * self.parcels[0].routes.ndim)
+        if not self.choices.stakes_equipment:
+            return usd
+        switching, equipment = self.choices.scenario.switching, self.equipment
+        lost_usd = (1 - switching.resale_share) * equipment.left_usd(years=1)
+        return usd + _added(switching.training_usd_per_van * equipment.vans) + _added(-lost_usd)
+
+    @property
+    def committed_usd(self) -> Floats:
+        """[from, to, ...]: a move's cost, with the price less the resale of whatever it buys."""
+        unrecovered = 1 - self.choices.scenario.switching.resale_share
+        return self.switch_usd + unrecovered * _added(self.equipment.price_usd)
+
+    @property
+    def switch_usd_per_day(self) -> Floats:
+        """Each move as a daily payment of the same present value, over the scenario's horizon."""
+        scenario = self.choices.scenario
+        rate, days = scenario.switching.discount_per_day, scenario.switching.horizon_days
+        per_day = rate / -np.expm1(-rate * days) if rate else 1 / days
+        return np.asarray(self.switch_usd * per_day / scenario.demand.open_share)
+
+
+def of_moves(usd: Floats, start: Ints, end: Ints) -> Floats:
+    """One move at each site, from a table [from, to, site] whose last size may be 1."""
+    return np.asarray(usd[start, end, np.arange(len(start)) % usd.shape[-1]])
+
+
+def _added(by_choice: Floats) -> Floats:
+    return np.maximum(by_choice[None] - by_choice[:, None], 0)

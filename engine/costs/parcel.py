@@ -5,15 +5,18 @@ With every limit off this is exactly the study's model. Routes are counted in fr
 are there: a van that finishes one zone goes on into the next.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from fleetswitch.engine.arrays import Floats, Ints
+from fleetswitch.engine.costs.equipment import yearly_usd
 from fleetswitch.engine.costs.selective import selective_stop
 from fleetswitch.engine.costs.stop import SECONDS_PER_HOUR, Stop, doors_of
 from fleetswitch.engine.costs.swath import cycle_stop
-from fleetswitch.engine.scenario import DAYS_PER_YEAR, Drone, Fleet, Scenario, Truck
+from fleetswitch.engine.parameters import DAYS_PER_YEAR, Drone, Truck
+from fleetswitch.engine.scenario import Fleet, Scenario
 from fleetswitch.engine.sites import Sites
 
 DRONE_COMPONENTS = ("fly", "wait", "buy", "kit", "upkeep", "insure", "pilot")
@@ -42,13 +45,27 @@ class Parcel:
 
 def cost_parcel(scenario: Scenario, fleet: Fleet, sites: Sites, density: Floats) -> Parcel:
     """Cost one fleet. `density` is positive, and its last axis runs over the sites."""
+    return cost_parcels(scenario, [fleet], sites, density)[0]
+
+
+def cost_parcels(
+    scenario: Scenario, fleets: Sequence[Fleet], sites: Sites, density: Floats
+) -> list[Parcel]:
+    """Fleets with the same van share the work of costing it alone."""
+    vans = {str(fleet.truck.given): scenario.vehicles(fleet) for fleet in fleets}
+    alone = {name: _work(*vehicles, 0, sites, density) for name, vehicles in vans.items()}
+    return [_cost(scenario, f, sites, density, alone[str(f.truck.given)]) for f in fleets]
+
+
+def _cost(
+    scenario: Scenario, fleet: Fleet, sites: Sites, density: Floats, alone: dict[str, Floats]
+) -> Parcel:
     truck, drone = scenario.vehicles(fleet)
-    day = _work(truck, drone, fleet.drones, sites, density)
+    day = _work(truck, drone, fleet.drones, sites, density) if fleet.drones else alone
     routes, closed_share = day["routes"], sites.no_fly_share(drone)
     flying_share = (1 - closed_share) * (1 - drone.grounded_share)
     if fleet.drones and (flying_share < 1).any():
         # A no-fly area is one patch and bad weather one whole day: the trucks work both alone.
-        alone = _work(truck, drone, 0, sites, density)
         routes = routes + closed_share * (alone["routes"] - routes)
         day = {key: alone[key] + flying_share * (day[key] - alone[key]) for key in day}
 
@@ -76,20 +93,9 @@ def cost_parcel(scenario: Scenario, fleet: Fleet, sites: Sites, density: Floats)
     )
 
 
-def yearly_usd(drone: Drone, drones: int) -> dict[str, float]:
-    """What one van's drones cost to have, flown or not. Prices are written off evenly."""
-    return {
-        "buy": drones * drone.price_usd / drone.life_years,
-        "kit": bool(drones) * drone.van_kit_usd / drone.van_kit_life_years,
-        "upkeep": drones * drone.price_usd * drone.upkeep_share_of_price,
-        "insure": drones
-        * (drone.price_usd * drone.insurance_share_of_price + drone.liability_usd_per_year),
-    }
-
-
 def usd_per_parcel(scenario: Scenario, sites: Sites, density: Floats) -> Floats:
     """Every fleet's cost, fleets first; infinite where a fleet cannot reach the site."""
-    usd = np.stack([cost_parcel(scenario, fleet, sites, density).usd for fleet in scenario.fleets])
+    usd = np.stack([each.usd for each in cost_parcels(scenario, scenario.fleets, sites, density)])
     return np.where(np.isnan(usd), np.inf, usd)
 
 

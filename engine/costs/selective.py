@@ -20,7 +20,7 @@ from fleetswitch.engine.costs.stop import (
     handling_hours,
     in_range_share,
 )
-from fleetswitch.engine.scenario import Drone, Truck
+from fleetswitch.engine.parameters import Drone, Truck
 
 LEG_PER_SPACING = 2 / 3**0.5  # the swath's, with no drones
 # The three fitted constants (docs/accuracy.md).

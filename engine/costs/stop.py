@@ -1,13 +1,13 @@
 """The average stop: its door time, whether a drone can serve it, and what it then takes."""
 
+import math
 from dataclasses import dataclass
 from functools import cache
-from statistics import NormalDist
 
 import numpy as np
 
 from fleetswitch.engine.arrays import Floats
-from fleetswitch.engine.scenario import Drone, Truck
+from fleetswitch.engine.parameters import Drone, Truck
 from fleetswitch.engine.sites import Sites
 
 SECONDS_PER_HOUR = 3600
@@ -40,9 +40,9 @@ def doors_of(truck: Truck, drone: Drone, sites: Sites) -> Doors:
     share, droppable_hours = sites.light_share(drone) * (1 - blocked), hours
     if drone.single_parcels_only:
         # Parcels a stop are taken as geometric, so that one stop in `parcels` has a single one.
-        share, droppable_hours = share / parcels, np.full_like(hours, truck.stop_minutes / 60)
-    if truck.stop_log_sd:
-        droppable_hours = droppable_hours * np.interp(blocked, *_quickest(truck.stop_log_sd))
+        share, droppable_hours = share / parcels, np.ones_like(hours) * truck.stop_minutes / 60
+    if np.any(truck.stop_log_sd):
+        droppable_hours = droppable_hours * _quickest(1 - blocked, truck.stop_log_sd)
     return Doors(hours, share, droppable_hours)
 
 
@@ -54,14 +54,19 @@ def in_range_share(drone: Drone, mean_flight_miles: Floats) -> Floats:
     return np.asarray(1 / (1 + (mean_flight_miles / drone.range_miles) ** RANGE_CUTOFF_POWER))
 
 
-@cache
-def _quickest(log_sd: float) -> tuple[Floats, Floats]:
-    """By the share of slowest stops left out: the mean of a lognormal's rest, over its whole mean.
+def _quickest(kept_share: Floats, log_sd: float) -> Floats:
+    """The mean of a lognormal's quickest part, over its whole mean.
 
     The stops where a drone cannot drop, which are apartment blocks, are taken to be the slowest.
     """
-    normal, scores = NormalDist(), np.linspace(6, -6, 6001)
-    kept, time_kept = (
-        np.array([normal.cdf(z) for z in each]) for each in (scores, scores - log_sd)
+    scores, log_cdf = _normal_table()
+    log_kept = np.log(np.maximum(kept_share, 1e-9))
+    return np.exp(
+        np.interp(np.interp(log_kept, log_cdf, scores) - log_sd, scores, log_cdf) - log_kept
     )
-    return 1 - kept, time_kept / kept
+
+
+@cache
+def _normal_table() -> tuple[Floats, Floats]:
+    scores = np.linspace(-10, 8, 4501)
+    return scores, np.log([math.erfc(-score / 2**0.5) / 2 for score in scores])

@@ -23,7 +23,7 @@ from fleetswitch.engine.costs.stop import (
     handling_hours,
     in_range_share,
 )
-from fleetswitch.engine.scenario import Drone, Truck
+from fleetswitch.engine.parameters import Drone, Truck
 
 # Approximations to the spread of flight lengths, checked on explicit routes (docs/accuracy.md).
 FLIGHT_SD_PER_WIDTH = 0.25
@@ -43,7 +43,7 @@ def cycle_stop(
 ) -> Stop:
     share = doors.droppable_share
     cycle = _cycle(truck, drone, drones, share, stops_per_sqmi)
-    if drones and np.isfinite(drone.range_miles):
+    if drones and np.isfinite(drone.range_miles).all():
         share = share * in_range_share(drone, cycle.flight_miles)
         cycle = _cycle(truck, drone, drones, share, stops_per_sqmi)
 

@@ -18,7 +18,7 @@ from fleetswitch.engine.demand.likelihood import (
     evaluate,
 )
 from fleetswitch.engine.demand.process import weekday_of, year_fraction
-from fleetswitch.engine.scenario import DAYS_PER_YEAR
+from fleetswitch.engine.parameters import DAYS_PER_YEAR
 
 Dates = NDArray[np.datetime64]
 # Twice the log likelihood ratio that a parameter must earn. At 3.8, GBM is mistaken for mean

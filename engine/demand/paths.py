@@ -7,7 +7,7 @@ import numpy as np
 
 from fleetswitch.engine.arrays import Floats
 from fleetswitch.engine.demand.process import daily_decay, drift_per_day, trend_per_day
-from fleetswitch.engine.scenario import Demand
+from fleetswitch.engine.parameters import Demand
 
 
 def log_growth(

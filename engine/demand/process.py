@@ -11,7 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetswitch.engine.arrays import Floats, Ints
-from fleetswitch.engine.scenario import Demand
+from fleetswitch.engine.parameters import Demand
+
+# A sampled normal density has the right moments once its sd is this many grid steps.
+SAMPLED_SD_STEPS = 0.6
 
 
 @dataclass(frozen=True)
@@ -109,3 +112,14 @@ def year_fraction(dates: np.typing.NDArray[np.datetime64]) -> Floats:
     first, following = month.astype("datetime64[D]"), (month + 1).astype("datetime64[D]")
     within = ((dates - first).astype(int) + 0.5) / (following - first).astype(int)
     return np.asarray((month.astype(int) % 12 + within) / 12)
+
+
+def chances_round(offset: Floats, sd: float) -> Floats:
+    """Chances of the grid points round a normal variable; both arguments are in grid steps."""
+    if sd >= SAMPLED_SD_STEPS:
+        reach = math.ceil(5.5 * sd)
+        density = np.exp(-0.5 * ((np.arange(-reach, reach + 1) - offset[:, None]) / sd) ** 2)
+        return np.asarray(density / density.sum(axis=1, keepdims=True))
+    # Three points match the mean, and the variance as nearly as they can.
+    square = np.maximum(sd**2 + offset**2, np.abs(offset))
+    return np.column_stack([(square - offset) / 2, 1 - square, (square + offset) / 2])

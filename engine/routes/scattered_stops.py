@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fleetswitch.engine.arrays import Floats
+from fleetswitch.engine.parameters import DAYS_PER_YEAR
 from fleetswitch.engine.routes.dispatch import dispatch, known_stops, usual_door_hours
 from fleetswitch.engine.routes.tour import Route, Stops, Van, serpentine
-from fleetswitch.engine.scenario import DAYS_PER_YEAR, Fleet, Scenario
+from fleetswitch.engine.scenario import Fleet, Scenario
 from fleetswitch.engine.sites import Sites
 
 MEASURED_STOPS = 10_000

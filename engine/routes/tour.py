@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from fleetswitch.engine.arrays import Bools, Floats, Ints
-from fleetswitch.engine.scenario import Drone, Truck
+from fleetswitch.engine.parameters import Drone, Truck
 
 Point = list[float]
 

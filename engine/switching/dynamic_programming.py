@@ -15,6 +15,7 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import permutations
 
 import numpy as np
 
@@ -43,12 +44,15 @@ class Review:
 
 
 class DynamicProgram:
-    """Many problems that share a process and switching costs, solved together."""
+    """Many problems that share a process, solved together."""
 
     def __init__(self, lattice: Lattice, daily_usd: Floats, switch_usd: Floats) -> None:
-        """`daily_usd` is [fleet, state, problem], and infinite for a fleet that cannot be run."""
+        """`daily_usd` is [fleet, state, problem], and infinite for a fleet that cannot be run.
+
+        `switch_usd` is [from, to], with a state and a problem after them if it depends on those.
+        """
         self.lattice = lattice
-        self.switch_usd = switch_usd
+        self.switch_usd = switch_usd.astype(PRECISION)
         self.regret_usd = regret_usd(daily_usd, switch_usd).astype(PRECISION)
 
     def solve(self, horizon_days: float, outlook_days: float) -> tuple[Iterator[Review], bool]:
@@ -64,15 +68,15 @@ class DynamicProgram:
         return self._backward(0, shown, values, horizon_days), converged
 
     def _endless_values_at(self, review: int, values: Floats) -> tuple[Floats, bool]:
-        round_trips = self.switch_usd + self.switch_usd.T
-        tolerance = TOLERANCE_OF_ROUND_TRIP * round_trips[round_trips > 0].min(initial=np.inf)
+        round_trips = self.switch_usd + self.switch_usd.swapaxes(0, 1)
+        least_usd = round_trips.min(axis=(0, 1), where=round_trips > 0, initial=np.inf)
         review_days = self.lattice.review_days
         count = math.ceil(1 / review_days)
         while count * review_days <= np.clip(MAX_REVIEWS * review_days, *MAX_HORIZON_DAYS):
             # The last answer is the best guess at the values on the horizon.
             earlier, values = values, self._values_at(review, review + count, values, math.inf)
-            change = np.abs(values - earlier).max()
-            if change <= min(tolerance, TOLERANCE_OF_ROUND_TRIP * np.abs(values).max()):
+            tolerance = TOLERANCE_OF_ROUND_TRIP * np.minimum(least_usd, np.abs(values).max())
+            if (np.abs(values - earlier) <= tolerance).all():
                 return values, True
             count *= 2
         return values, False
@@ -98,10 +102,10 @@ class DynamicProgram:
             values = review.values
 
     def _leaving(self, running: Floats) -> Floats:
-        leaving = np.full_like(running, -1e20)
-        for (start, end), usd in np.ndenumerate(self.switch_usd):
-            if start != end:
-                np.maximum(leaving[start], running[end] - float(usd), out=leaving[start])
+        leaving = np.full_like(running, -1e25)
+        for start, end in permutations(range(len(running)), 2):
+            moved = running[end] - self.switch_usd[start, end]
+            np.maximum(leaving[start], moved, out=leaving[start])
         return leaving
 
     def first_review(self, reviews: Iterator[Review]) -> tuple[Review, Floats]:

@@ -1,6 +1,7 @@
 """The demand process as a Markov chain on an even grid of its state."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -8,15 +9,13 @@ import numpy as np
 from scipy import sparse
 
 from fleetswitch.engine.arrays import Floats
-from fleetswitch.engine.demand.process import moves, season, trend_per_day
-from fleetswitch.engine.scenario import Demand
+from fleetswitch.engine.demand.process import chances_round, moves, season, trend_per_day
+from fleetswitch.engine.parameters import Demand
 
 HALF_SPAN = math.log(10_000)
 COARSEST_STEP = 0.125
 STEP_PER_SD = 0.5
 MOST_ACCRUALS_KEPT = 2_000
-# A sampled normal density has the right moments once its sd is this many grid steps.
-SAMPLED_SD_STEPS = 0.6
 
 # Values are bounded by the switching costs, so single precision is ample, and twice as quick.
 PRECISION = np.float32
@@ -47,7 +46,7 @@ class Lattice:
     @cached_property
     def transition(self) -> Operator:
         """Takes values at the next review to their expectation at this one."""
-        return _fastest(self._expectation(self.review_days, 0.0))
+        return self._expectation([(1.0, self.review_days, 0.0)])
 
     def accrual(self, start_day: float, end_day: float) -> Operator:
         """Takes a day's money at each state to its discounted sum from one review to the next.
@@ -60,11 +59,10 @@ class Lattice:
         if (start_day, end_day) not in self._known:
             terms = self._terms(start_day, end_day)
             if terms not in self._known:
-                total = sparse.csr_array((len(self.states), len(self.states)))
-                for offset, length, shift in terms:
-                    weight = length * math.exp(-self.discount_per_day * offset)
-                    total = total + weight * self._expectation(offset, shift)
-                self._known[terms] = _fastest(total)
+                self._known[terms] = self._expectation(
+                    (length * math.exp(-self.discount_per_day * offset), offset, shift)
+                    for offset, length, shift in terms
+                )
             self._known[start_day, end_day] = self._known[terms]
         return self._known[start_day, end_day]
 
@@ -78,31 +76,29 @@ class Lattice:
         shifts = np.log(factors[is_open]) + trend_per_day(self.demand) * days[is_open]
         return tuple(zip(offsets[is_open], lengths[is_open], shifts, strict=True))
 
-    def _expectation(self, days: float, shift: float) -> sparse.csr_array:
+    def _expectation(self, terms: Iterable[tuple[float, ...]]) -> Operator:
+        """The weighted sum of expectations after some days, each with a shift in log density."""
         points = len(self.states)
-        total = sparse.csr_array((points, points))
-        for move in moves(self.demand, days):
-            mean = (move.decay * self.states + move.shift + shift - self.states[0]) / self.step
-            nearest = np.rint(mean)
-            chances = _chances(mean - nearest, move.sd / self.step)
-            reach = chances.shape[1] // 2
-            columns = np.clip(nearest[:, None] + np.arange(-reach, reach + 1), 0, points - 1)
-            starts = np.arange(points + 1) * chances.shape[1]
-            total = total + sparse.csr_array(
-                (move.chance * chances.ravel(), columns.astype(int).ravel(), starts), total.shape
-            )
-        return total
-
-
-def _chances(offset: Floats, sd: float) -> Floats:
-    """Chances of the grid points round a normal variable; both arguments are in grid steps."""
-    if sd >= SAMPLED_SD_STEPS:
-        reach = math.ceil(5.5 * sd)
-        density = np.exp(-0.5 * ((np.arange(-reach, reach + 1) - offset[:, None]) / sd) ** 2)
-        return np.asarray(density / density.sum(axis=1, keepdims=True))
-    # Three points match the mean, and the variance as nearly as they can.
-    square = np.maximum(sd**2 + offset**2, np.abs(offset))
-    return np.column_stack([(square - offset) / 2, 1 - square, (square + offset) / 2])
+        # Unless demand reverts, every state moves alike, and one row stands for them all.
+        rows = np.arange(points if self.demand.reverts else 1)
+        band = np.zeros((len(rows), 2 * points - 1))  # by how many steps a state moves
+        for weight, days, shift in terms:
+            for move in moves(self.demand, days):
+                mean = ((move.decay - 1) * self.states[rows] + move.shift + shift) / self.step
+                nearest = np.rint(mean)
+                chances = chances_round(mean - nearest, move.sd / self.step)
+                reach = chances.shape[1] // 2
+                steps = nearest.astype(int)[:, None] + np.arange(-reach, reach + 1)
+                column = np.clip(steps + points - 1, 0, 2 * points - 2)
+                np.add.at(band, (rows[:, None], column), weight * move.chance * chances)
+        used = np.flatnonzero(band.any(axis=0))
+        ends = np.clip(np.arange(points)[:, None] + used - (points - 1), 0, points - 1)
+        chances = np.broadcast_to(band[:, used], ends.shape).ravel()
+        starts = np.arange(points + 1) * len(used)
+        matrix = sparse.csr_array((chances.copy(), ends.ravel(), starts), (points, points))
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        return _fastest(matrix)
 
 
 def _fastest(matrix: sparse.csr_array) -> Operator:

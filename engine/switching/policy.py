@@ -25,16 +25,19 @@ class Policy:
         """Move to whichever fleet is worth most after the cost of moving.
 
         `values` is [fleet, point, row], at `log_density` [point, row]. Edges are interpolated.
+        `switch_usd` is [from, to, point, row], with a size of 1 where it does not vary.
         """
         fleets, _, rows = values.shape
+        switch_usd = np.broadcast_to(switch_usd.astype(values.dtype), (fleets, *values.shape))
         best = np.stack([_best_move(values, switch_usd, fleet) for fleet in range(fleets)])
         best = best.transpose(2, 0, 1)
         changes = best[..., 1:] != best[..., :-1]
         row, fleet, point = np.nonzero(changes)
         below, above = best[row, fleet, point], best[row, fleet, point + 1]
-        extra_usd = switch_usd[fleet, above] - switch_usd[fleet, below]
         left, right = (
-            values[above, at, row] - values[below, at, row] - extra_usd for at in (point, point + 1)
+            (values[above, at, row] - values[below, at, row]).astype(float)
+            - (switch_usd[fleet, above, at, row] - switch_usd[fleet, below, at, row])
+            for at in (point, point + 1)
         )
         part = np.clip(left / np.minimum(left - right, -1e-30), 0, 1)
         counts = changes.sum(axis=-1)
@@ -95,7 +98,7 @@ def _best_move(values: Floats, switch_usd: Floats, fleet: int) -> Ints:
     best = np.full(best_value.shape, fleet, dtype=np.int8)
     for other in range(len(values)):
         if other != fleet:
-            value = values[other] - float(switch_usd[fleet, other])
+            value = values[other] - switch_usd[fleet, other]
             np.putmask(best, value > best_value, other)
             np.maximum(best_value, value, out=best_value)
     return best

@@ -56,14 +56,15 @@ def replay(
     followers = Followers(rules, np.array([start]), paths=1)
     seen = np.where(observed > 0, observed, underlying)
     fleet = np.empty((len(RULES), days), dtype=np.intp)
+    paid = np.empty(fleet.shape)
     for day in range(days):
         followers.review(day, np.log(seen[day : day + 1]), np.log(underlying[day : day + 1]))
-        fleet[:, day] = followers.fleet[:, 0]
+        fleet[:, day], paid[:, day] = followers.fleet[:, 0], followers.paid_usd_per_sqmi[:, 0]
 
     before = np.column_stack([np.full(len(RULES), start), fleet[:, :-1]])
     by_choice = choices.saving_per_sqmi(site, seen[:, None])[..., 0]
     daily = by_choice[fleet, np.arange(days)] * (observed > 0)
-    saving = (daily - rules.switch_usd_per_sqmi[before, fleet]).cumsum(axis=1) * area_sqmi
+    saving = (daily.cumsum(axis=1) - paid) * area_sqmi
 
     rows = np.repeat(rules.first_rows, days, axis=1)
     rows[-1] += np.arange(days) // rules.review_days * rules.rows_per_review

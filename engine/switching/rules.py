@@ -39,7 +39,8 @@ class Rules:
     first_rows: Ints  # [rule, zone]
     rows_per_review: int
     review_days: int
-    switch_usd_per_sqmi: Floats
+    choices: Choices
+    sites: Sites
 
 
 def build_rules(choices: Choices, sites: Sites, density: Floats, days: int) -> Rules:
@@ -47,14 +48,15 @@ def build_rules(choices: Choices, sites: Sites, density: Floats, days: int) -> R
     scenario = choices.scenario.with_values({"switching.review_days": review_days})
     anchors = anchors_of(scenario, density)
     first, place = choices.distinct(sites, anchors)
-    sites, anchors, switch_usd = sites[first], anchors[first], choices.switch_usd_per_sqmi
+    every_site, sites, anchors = sites, sites[first], anchors[first]
 
     compared = np.broadcast_to(COMPARED_LOG_DENSITIES, (len(COMPARED_LOG_DENSITIES), len(first)))
-    today = -regret_usd(choices.usd_per_sqmi(sites, np.exp(compared)), switch_usd)
+    costs = choices.costs(sites, np.exp(compared))
+    today = -regret_usd(costs.daily_usd, costs.switch_usd)
     as_studied = choices.with_scenario(_as_the_study_assumes(scenario))
     policies = [
-        Policy.from_values(compared, today, np.zeros_like(switch_usd)),
-        Policy.from_values(compared, today, switch_usd),
+        Policy.from_values(compared, today, np.zeros_like(costs.switch_usd)),
+        Policy.from_values(compared, today, costs.switch_usd),
         solve(as_studied, sites, anchors).policy,
     ]
 
@@ -63,12 +65,12 @@ def build_rules(choices: Choices, sites: Sites, density: Floats, days: int) -> R
     trend = trend_per_day(scenario.demand)
     reviews, _ = program.solve(horizon_days=days, outlook_days=days)
     backwards = [
-        Policy.from_values(log_density + trend * review.day, review.running, switch_usd)
+        Policy.from_values(log_density + trend * review.day, review.running, program.switch_usd)
         for review in reviews
     ]
     first_rows = np.arange(len(RULES))[:, None] * len(first) + place
     policy = Policy.concatenate(policies + backwards[::-1])
-    return Rules(policy, first_rows, len(first), review_days, switch_usd)
+    return Rules(policy, first_rows, len(first), review_days, choices, every_site)
 
 
 def _as_the_study_assumes(scenario: Scenario) -> Scenario:
@@ -92,12 +94,13 @@ class Followers:
     """
 
     def __init__(self, rules: Rules, start_fleet: Ints, paths: int) -> None:
-        self.rules = rules
+        self.rules, self._paths = rules, paths
         _, fleets, self._intervals = rules.policy.targets.shape
         lower, upper, is_band = rules.policy.intervals()
         self._lower = np.where(is_band, lower, np.inf).astype(np.float32).ravel()
         self._upper = upper.astype(np.float32).ravel()
         self._edges = list(upper.astype(np.float32).reshape(-1, self._intervals).T[:-1].copy())
+        self._fixed_usd = rules.choices.fixed_switch_usd_per_sqmi
         self._rows_per_review = rules.rows_per_review * fleets
 
         self.fleet = np.tile(np.repeat(start_fleet, paths), (len(RULES), 1))
@@ -133,8 +136,16 @@ class Followers:
         self._high.ravel()[left] = self._upper.take(band)
         self.fleet.ravel()[left] = now
         self.switches.ravel()[left] += change != 0
-        self.paid_usd_per_sqmi.ravel()[left] += self.rules.switch_usd_per_sqmi[was, now]
+        self.paid_usd_per_sqmi.ravel()[left] += self._move_usd(left, underlying, was, now)
         return left, change
+
+    def _move_usd(self, who: Ints, underlying: Floats, was: Ints, now: Ints) -> Floats:
+        choices = self.rules.choices
+        if not choices.stakes_equipment:  # most days of most runs, so it skips finding the sites
+            return np.asarray(self._fixed_usd[was, now])
+        column = who % len(underlying)
+        sites, density = self.rules.sites[column // self._paths], np.exp(underlying[column])
+        return choices.move_usd_per_sqmi(sites, density.astype(float), was, now)
 
     def _interval(self, row: Ints, level: Floats) -> Ints:
         interval = row * self._intervals

@@ -195,7 +195,7 @@ def _run_batch(
             for row, total in zip(curve, saving, strict=True):
                 total += table.usd.take(row + cell, mode="wrap")
 
-    switch_usd = rules.switch_usd_per_sqmi[part.start, always]
+    switch_usd = part.choices.move_usd_per_sqmi(part.sites, part.density, part.start, always)
     saving -= np.vstack([followers.paid_usd_per_sqmi, np.repeat(switch_usd, paths)])
     counts = np.vstack([followers.switches, np.repeat(always != part.start, paths)])
     shape = (-1, zones, paths)

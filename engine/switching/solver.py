@@ -72,14 +72,15 @@ def anchors_of(scenario: Scenario, density: Floats) -> Floats:
     return density if scenario.demand.reverts else np.full_like(density, GBM_ANCHOR_DENSITY)
 
 
-def broken_assumption(scenario: Scenario) -> str:
-    """Which of the closed form's assumptions about demand and time fails, if any."""
-    demand, switching = scenario.demand, scenario.switching
+def broken_assumption(choices: Choices) -> str:
+    """Which of the closed form's assumptions fails, if any."""
+    demand, switching = choices.scenario.demand, choices.scenario.switching
     failures = {
         "demand reverts to a trend": demand.reverts,
         "demand has seasons": demand.seasonal,
         "demand jumps": demand.jumps_per_day > 0,
         "demand is not watched continuously": switching.review_days > 0,
+        "a switch costs more where there are more vans": choices.stakes_equipment,
         "the horizon is finite": math.isfinite(switching.horizon_days),
         "the discount rate does not exceed growth and zero": (
             switching.discount_per_day <= max(demand.growth_per_day, 0)
@@ -104,9 +105,9 @@ def solve(
     closed = np.zeros(len(first), dtype=bool)
     fleets = len(choices.names)
     policies = [Policy(np.empty((0, fleets, 1)), np.empty((0, fleets, 2), dtype=np.intp))]
-    if not (reason := broken_assumption(scenario)):
+    if not (reason := broken_assumption(choices)):
         curves = fit_curves(choices, sites)
-        ladder, closed = solve_ladder(curves, choices.switch_usd_per_sqmi, gbm_of(scenario))
+        ladder, closed = solve_ladder(curves, choices.fixed_switch_usd_per_sqmi, gbm_of(scenario))
         policies.append(ladder[np.flatnonzero(closed)])
         reason = (
             "the fleets cannot be solved one step at a time"
@@ -150,8 +151,8 @@ def dynamic_program_for(
     from fleetswitch.engine.switching.dynamic_programming import DynamicProgram
 
     log_density = lattice.states[:, None] + np.log(anchors)
-    daily_usd = choices.usd_per_sqmi(sites, np.exp(log_density))
-    return DynamicProgram(lattice, daily_usd, choices.switch_usd_per_sqmi), log_density
+    costs = choices.costs(sites, np.exp(log_density))
+    return DynamicProgram(lattice, costs.daily_usd, costs.switch_usd), log_density
 
 
 def _interpolate(by_state: Floats, position: Floats, column: Ints) -> Floats:

@@ -19,6 +19,7 @@ def plan(
     settings: Mapping[str, Any] | None = None,
     fleets: str | Sequence[str] | None = None,
     drone_budget: int | None = None,
+    seed: int = 0,
     **data: Unpack[DataOptions],
 ) -> Plan:
     """Give each zone of a county, a state, the US or your own `zones` its fleet.
@@ -27,7 +28,29 @@ def plan(
     or GeoDataFrame can stand for any file. Bad input raises `InputError`.
     """
     request = Request(region, scenario, carrier, settings, fleets, data)
-    return Plan(plan_view(make_plan(request, drone_budget)))
+    return Plan(plan_view(make_plan(request, drone_budget, seed)))
+
+
+def rollout(
+    region: str | int | None = None,
+    *,
+    capital_budget: float | None = None,
+    paths: int = 2000,
+    seed: int = 0,
+    scenario: str | Path = "study",
+    carrier: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    fleets: str | Sequence[str] | None = None,
+    **data: Unpack[DataOptions],
+) -> Result:
+    """When each depot or county should start drones, in `summary["sites"]`."""
+    from fleetswitch.jobs.rollout import plan_rollout
+    from fleetswitch.maps.views.rollout.report import view
+
+    request = Request(region, scenario, carrier, settings, fleets, data)
+    return Result(
+        view(plan_rollout(request, capital_budget=capital_budget, paths=paths, seed=seed))
+    )
 
 
 def thresholds(

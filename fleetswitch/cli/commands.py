@@ -52,13 +52,32 @@ def plan(
     basemap: Annotated[
         str | None, Option(metavar="NAME|URL", help="usgs, none, or a tile address.")
     ] = None,
+    seed: Seed = 0,
 ) -> None:
     """Give each zone its fleet; write a map and GIS files."""
     from fleetswitch.jobs.plan import make_plan
     from fleetswitch.maps.views.plan.report import parse_formats, view
 
     suffixes = parse_formats(formats or ())
-    output.show(view(make_plan(request, drone_budget), suffixes, basemap), saves_unasked=True)
+    output.show(view(make_plan(request, drone_budget, seed), suffixes, basemap), saves_unasked=True)
+
+
+@app.command()
+@with_flags(SCENARIO, DATA)
+def rollout(
+    request: Request,
+    output: Output,
+    capital_budget: Annotated[
+        float | None, Option(metavar="USD", help="The most that new sites may cost in a year.")
+    ] = None,
+    paths: Annotated[int, Option(help="How many futures to simulate.")] = 2000,
+    seed: Seed = 0,
+) -> None:
+    """Find when each depot should start drones, and which goes first."""
+    from fleetswitch.jobs.rollout import plan_rollout
+    from fleetswitch.maps.views.rollout.report import view
+
+    output.show(view(plan_rollout(request, capital_budget=capital_budget, paths=paths, seed=seed)))
 
 
 @app.command()

@@ -11,7 +11,8 @@ import numpy as np
 from pydantic import ValidationError
 
 from fleetswitch.data.scenarios import carrier_layer, scenario_layers
-from fleetswitch.engine.scenario import DAYS_PER_YEAR, Scenario, Section, fleet_key
+from fleetswitch.engine.parameters import DAYS_PER_YEAR, Section
+from fleetswitch.engine.scenario import Scenario, fleet_key
 from fleetswitch.errors import InputError, suggestion
 from fleetswitch.inputs.request import Request
 
@@ -34,21 +35,26 @@ def load_scenario(
     settings: Mapping[str, Any] | None = None,
     fleets: str | Sequence[str] | None = None,
 ) -> Scenario:
-    layers = [(Path(scenario).name, layer) for layer in scenario_layers(scenario)]
-    if carrier:
-        layers.append(("--carrier", carrier_layer(carrier)))
-    layers += [("--set", _nested(key, value)) for key, value in (settings or {}).items()]
     table: dict[str, Any] = {}
     loaded = Scenario()
-    for origin, layer in layers:
-        table = _merged(table, layer, origin)
-        loaded = checked(table, origin)
+
+    def lay(layer: dict[str, Any], origin: str) -> Scenario:
+        table.update(_overlaid(table, layer, origin))
+        return checked(table, origin)
+
+    for layer in scenario_layers(scenario):
+        loaded = lay(layer, Path(scenario).name)
+    if carrier:
+        loaded = lay(carrier_layer(carrier, with_rates=not loaded.demand.keeps_rates), "--carrier")
+    # Ranges go last, so that no value set beside one removes it.
+    for key in sorted(settings or {}, key=lambda key: key.strip().startswith("ranges")):
+        loaded = lay(_nested(key, (settings or {})[key]), "--set")
     return _only_fleets(loaded, fleets) if fleets else loaded
 
 
 def changed(scenario: Scenario, key: str, value: object, origin: str) -> Scenario:
     """The scenario with one value replaced, checked as a user's input."""
-    return checked(_merged(scenario.as_table(), _nested(key, value), origin), origin)
+    return checked(_overlaid(scenario.as_table(), _nested(key, value), origin), origin)
 
 
 def parse_value(text: str) -> Any:
@@ -105,6 +111,37 @@ def _nested(dotted: str, value: Any) -> dict[str, Any]:
     key, _, rest = dotted.strip().partition(".")
     plain = value.tolist() if isinstance(value, np.generic | np.ndarray) else value
     return {key: _nested(rest, plain) if rest else plain}
+
+
+def _overlaid(under: dict[str, Any], layer: dict[str, Any], origin: str) -> dict[str, Any]:
+    """A value set without a range loses the one it had. So do all, under an empty `ranges`."""
+    values = {name: each for name, each in layer.items() if name != "ranges"}
+    is_set = dict(_dotted(_merged({}, values, origin)))
+    ranges = {key: ends for key, ends in under.get("ranges", {}).items() if key not in is_set}
+    if layer.get("ranges") == {}:
+        ranges = {}
+    for typed, ends in _dotted({"ranges": layer.get("ranges", {})}):
+        key = typed.removeprefix("ranges.").replace('"', "").replace("'", "")
+        if not isinstance(ends, list | tuple) or len(ends) not in (0, 2) or key == "ranges":
+            raise InputError(
+                f"{origin}: a range is a key's 5th and 95th percentiles, as in "
+                f'"drone.usd_per_flight" = [0.1, 0.9]. Mend {typed}.'
+            )
+        if key not in known_keys():
+            raise InputError(
+                f"{origin}: there is no key {key} to give a range. {suggestion(key, known_keys())}"
+            )
+        daily = [next(_dotted(_merged({}, _nested(key, end), origin))) for end in ends or [0]]
+        ranges[daily[0][0]] = [end for _, end in daily] if ends else []
+    return _merged(under, values, origin) | {"ranges": {k: v for k, v in ranges.items() if v}}
+
+
+def _dotted(table: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    for name, value in table.items():
+        if isinstance(value, dict):
+            yield from ((f"{name}.{rest}", each) for rest, each in _dotted(value))
+        else:
+            yield name, value
 
 
 def _merged(under: dict[str, Any], over: dict[str, Any], origin: str) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """The zones to plan, with their demand, outlines, depots and airspace."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
@@ -13,8 +13,10 @@ from fleetswitch.data.tables.reading import Reading
 from fleetswitch.data.tables.zone_values import ZoneValues
 from fleetswitch.engine.arrays import Bools, Floats, Ints
 from fleetswitch.engine.costs.allocation import in_reach
-from fleetswitch.engine.scenario import DAYS_PER_YEAR, Scenario
-from fleetswitch.engine.sites import Sites, central_linehaul_miles, depot_linehaul_miles
+from fleetswitch.engine.parameters import DAYS_PER_YEAR
+from fleetswitch.engine.places import Places
+from fleetswitch.engine.scenario import Scenario
+from fleetswitch.engine.sites import Sites
 from fleetswitch.errors import InputError
 from fleetswitch.geo.airspace import Airspace
 from fleetswitch.geo.depots import Depots
@@ -72,61 +74,48 @@ class Territory:
         return {kind: source for kind, source in sources.items() if source}
 
     @property
-    def pools(self) -> Ints:
-        """A number for each zone, shared by those whose vans leave from one place."""
-        groups = pd.Series(self.depots.of_zone if self.depots else self.zones["county"])
-        return np.asarray(pd.factorize(groups, use_na_sentinel=False)[0])
+    def site_codes(self) -> np.typing.NDArray[np.object_]:
+        """Where each zone's vans leave from: its depot, or else its county."""
+        codes = pd.Series(
+            self.depots.of_zone if self.depots else self.zones["county"], dtype=object
+        )
+        return codes.where(codes.notna(), self.name).to_numpy()
 
     def workload(self, scenario: Scenario, too_far: Bools | bool = False) -> "Workload":
         """`too_far` marks zones to leave out although this scenario could reach them."""
-        zones, demand = self.zones, scenario.demand
-        per_person = demand.parcels_per_person_per_year / DAYS_PER_YEAR * demand.share
-        own, open_share = self.parcels, demand.open_share
-        volume = own.values if own else zones["population"] * per_person
-        parcels = volume.to_numpy(dtype=float) / (
-            1 if own and own.is_per_working_day else open_share
-        )
+        places, own, open_share = self._places(scenario), self.parcels, scenario.demand.open_share
         if own and own.open_weekdays and open_share == 1:
             open_share = own.open_weekdays / 7
-        land = zones["land_sqmi"].to_numpy()
+        parcels, land, sites = places.parcels(scenario), places.land_sqmi, places.sites(scenario)
         density = parcels / np.where(land > 0, land, np.nan)
-        sites = self._sites(scenario)
         reasons = [np.isnan(parcels), parcels == 0, land == 0, too_far | ~in_reach(scenario, sites)]
         status = np.select(reasons, ["unknown", "zero", "no land", "far"], "")
-        return Workload(
-            parcels, density, land, sites, self.pools, status, DAYS_PER_YEAR * open_share
-        )
+        pools = pd.factorize(self.site_codes)[0]
+        return Workload(parcels, density, places, sites, pools, status, DAYS_PER_YEAR * open_share)
 
-    def _sites(self, scenario: Scenario) -> Sites:
-        """The scenario's values, but for whatever is known of each zone."""
-        zones, land = self.zones, self.zones["land_sqmi"].to_numpy()
-        occupied = np.ones(len(zones))
+    def _places(self, scenario: Scenario) -> Places:
+        zones, own, land = self.zones, self.parcels, self.zones["land_sqmi"].to_numpy()
+        occupied: Floats = np.ones(len(zones))
+        per_stop, light_shares = 0 * occupied, {}
         if self.spread:
             occupied = np.fmin(self.spread.occupied_sqmi / np.where(land > 0, land, np.nan), 1)
-        if self.depots is None:
-            served = zones["county"].map(county_land_sqmi()).fillna(land.sum())
-            linehaul = central_linehaul_miles(scenario.zone, served.to_numpy(dtype=float))
-        else:
-            linehaul = depot_linehaul_miles(
-                scenario.zone, self.depots.straight_miles, land * occupied
-            )
+        if stops := own and own.stops:
+            per_stop = stops.parcels_per_stop(len(zones))
+            cargoes = {drone.cargo for drone in (scenario.drone, *scenario.drones)}
+            light_shares = {cargo: stops.light_share(*cargo, len(zones)) for cargo in cargoes}
+        open_share = 1 if own and own.is_per_working_day else scenario.demand.open_share
         covers = self.airspace.covers if self.airspace else {}
-        sites = replace(
-            Sites.plain(scenario, linehaul),
-            multi_family_share=zones["multi_family_share"]
-            .fillna(scenario.zone.multi_family_share)
-            .to_numpy(),
+        return Places(
+            land_sqmi=land,
+            residents=zones["population"].to_numpy(dtype=float),
+            own_parcels=own.values.to_numpy(dtype=float) / open_share if own else None,
+            depot_miles=self.depots.straight_miles if self.depots else None,
+            served_sqmi=zones["county"].map(county_land_sqmi()).fillna(land.sum()).to_numpy(float),
+            multi_family_share=zones["multi_family_share"].to_numpy(dtype=float),
+            parcels_per_stop=np.where(per_stop >= 1, per_stop, np.nan),
             occupied_share=occupied,
             no_fly_shares={clearance: cover.share for clearance, cover in covers.items()},
-        )
-        if not (stops := self.parcels and self.parcels.stops):
-            return sites
-        per_stop = stops.parcels_per_stop(len(zones))
-        cargoes = {drone.cargo for drone in (scenario.drone, *scenario.drones)}
-        return replace(
-            sites,
-            parcels_per_stop=np.where(per_stop >= 1, per_stop, sites.parcels_per_stop),
-            light_shares={cargo: stops.light_share(*cargo, len(zones)) for cargo in cargoes},
+            light_shares=light_shares,
         )
 
 
@@ -136,7 +125,7 @@ class Workload:
 
     all_parcels: Floats
     all_density: Floats
-    all_area_sqmi: Floats
+    all_places: Places
     all_sites: Sites
     all_pools: Ints
     status: np.typing.NDArray[np.str_]  # why a zone is not planned: unknown, zero, no land or far
@@ -145,6 +134,10 @@ class Workload:
     @cached_property
     def planned(self) -> Bools:
         return np.asarray(self.status == "")
+
+    @cached_property
+    def places(self) -> Places:
+        return self.all_places[self.planned]
 
     @cached_property
     def sites(self) -> Sites:
@@ -160,7 +153,7 @@ class Workload:
 
     @property
     def area_sqmi(self) -> Floats:
-        return self.all_area_sqmi[self.planned]
+        return self.places.land_sqmi
 
     @property
     def pools(self) -> Ints:

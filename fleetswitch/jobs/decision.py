@@ -9,8 +9,9 @@ import numpy as np
 from fleetswitch.engine.arrays import Bools, Floats, Ints
 from fleetswitch.engine.costs.allocation import UNKNOWN_FLEET, Allocation, allocate
 from fleetswitch.engine.costs.budget import Rationing
-from fleetswitch.engine.costs.choices import Choices
-from fleetswitch.engine.scenario import Drone, Scenario
+from fleetswitch.engine.costs.choices import Choices, Costs, of_moves
+from fleetswitch.engine.parameters import Drone
+from fleetswitch.engine.scenario import Scenario
 from fleetswitch.engine.sites import Sites
 from fleetswitch.engine.switching.solver import Solution, solve
 from fleetswitch.inputs.territory import Territory, Workload
@@ -103,7 +104,9 @@ class Decision:
     def rationing(self, wanted: Allocation) -> Rationing:
         if self.held is None:
             return Rationing(wanted)
-        moving_usd = self.choices.switch_usd_per_sqmi_day[self.held].T * self.workload.area_sqmi
+        per_day, fleets = self._costs.switch_usd_per_day, range(len(self.scenario.fleets))
+        moves = [of_moves(per_day, self.held, np.full_like(self.held, end)) for end in fleets]
+        moving_usd = np.stack(moves) * self.workload.area_sqmi
         return Rationing(wanted, moving_usd * (self.held != UNKNOWN_FLEET))
 
     @cached_property
@@ -144,4 +147,16 @@ class Decision:
     def switch_usd(self) -> Floats:
         fleet, changed = self.allocation.fleet, self.changed(self.allocation)
         held = fleet if self.held is None else np.where(changed, self.held, fleet)
-        return np.asarray(self.choices.switch_usd_per_sqmi[held, fleet] * self.workload.area_sqmi)
+        return of_moves(self._costs.committed_usd, held, fleet) * self.workload.area_sqmi
+
+    @property
+    def equipment_usd(self) -> float:
+        """The price of the plan's drones and kits."""
+        price_usd = self._costs.equipment.price_usd[
+            self.allocation.fleet, np.arange(len(self.codes))
+        ]
+        return float(price_usd @ self.workload.area_sqmi)
+
+    @cached_property
+    def _costs(self) -> Costs:
+        return self.choices.costs(self.workload.sites, self.workload.density)

@@ -12,6 +12,7 @@ from fleetswitch.engine.costs.allocation import UNKNOWN_FLEET, Allocation
 from fleetswitch.engine.costs.parcel import usd_per_parcel
 from fleetswitch.engine.costs.vehicles import rounded_up
 from fleetswitch.engine.demand.process import peak_factor
+from fleetswitch.engine.odds.assessment import Odds, assess
 from fleetswitch.errors import BudgetError, InputError
 from fleetswitch.inputs.loading import load_territory
 from fleetswitch.inputs.request import Request
@@ -94,6 +95,8 @@ class FleetPlan:
     today: Outcome
     budget: Budget | None
     peak: Peak | None  # None if every working day is alike
+    odds: Odds | None  # None if no input has a range
+    p_pays: Floats  # by planned zone
 
     @cached_property
     def what_ifs(self) -> list[Outcome]:
@@ -148,17 +151,21 @@ class FleetPlan:
         return totals.sort_values("saving", ascending=False, kind="stable")
 
 
-def make_plan(request: Request, drone_budget: int | None = None) -> FleetPlan:
+def make_plan(request: Request, drone_budget: int | None = None, seed: int = 0) -> FleetPlan:
     if drone_budget is not None and drone_budget < 0:
         raise InputError(f"--drone-budget cannot be {drone_budget}. Use 0 or more.")
     scenario = scenario_of(request)
-    return plan_of(Decision(scenario, load_territory(request, scenario, drawn=True), drone_budget))
+    territory = load_territory(request, scenario, drawn=True)
+    return plan_of(Decision(scenario, territory, drone_budget), seed)
 
 
-def plan_of(decision: Decision) -> FleetPlan:
+def plan_of(decision: Decision, seed: int = 0) -> FleetPlan:
     limit = decision.drone_budget
     budget = None if limit is None else _budget(decision, limit)
-    return FleetPlan(decision, _outcome(decision, 1.0), budget, _peak(decision))
+    scenario, odds, p_pays = decision.scenario, None, np.full(len(decision.codes), np.nan)
+    if scenario.ranges and decision.codes:
+        odds, p_pays = assess(scenario, decision.workload.places, decision.allocation, seed)
+    return FleetPlan(decision, _outcome(decision, 1.0), budget, _peak(decision), odds, p_pays)
 
 
 def _peak(decision: Decision) -> Peak | None:

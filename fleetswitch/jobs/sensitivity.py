@@ -17,7 +17,9 @@ from fleetswitch.inputs.request import Request
 from fleetswitch.inputs.settings import scenario_of
 from fleetswitch.inputs.territory import Territory
 from fleetswitch.jobs.decision import Decision
-from fleetswitch.jobs.sweeps import DRONES_KEY, SavingCurves, Sweep, sweeps_from
+from fleetswitch.jobs.sweeps import DRONES_KEY, SavingCurves, Sweep, sweeps_from, words_for
+
+CURVES_SHOWN = 4
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,8 @@ class Swing:
     """The region's daily saving at each value of one key."""
 
     key: str
+    name: str
+    unit: str
     values: list[object]
     savings: list[float]
     swing: float
@@ -42,10 +46,13 @@ class Sensitivity:
     lost_to_a_case: int  # zones that the plan serves, but some value tried cannot reach
 
     @cached_property
-    def saving_curves(self) -> dict[str, SavingCurves]:
-        """For the keys that change what a day costs."""
+    def saving_curves(self) -> list[tuple[Sweep, SavingCurves]]:
+        """For the drones a van, and for the keys that most change what a day costs."""
+        rank = {row.key: at for at, row in enumerate(self.tornado)}
         costly = (each for each in self.sweeps if each.key.startswith(("truck", "drone", "zone")))
-        return {each.key: each.saving_curves() for each in costly}
+        ranked = sorted(costly, key=lambda each: rank.get(each.key, -1))
+        shown = ranked if self.keys_were_chosen else ranked[:CURVES_SHOWN]
+        return [(each, each.saving_curves()) for each in shown]
 
 
 def find_sensitivity(request: Request, vary: Sequence[str] = ()) -> Sensitivity:
@@ -74,7 +81,9 @@ def find_sensitivity(request: Request, vary: Sequence[str] = ()) -> Sensitivity:
     for sweep, pairs in zip(varied, places, strict=True):
         cases = [Decision(case, place, too_far=too_far) for case, place in pairs]
         savings = [float(case.allocation.saving_usd.sum()) for case in cases]
-        tornado.append(Swing(sweep.key, sweep.values, savings, float(np.ptp(savings))))
+        tornado.append(
+            Swing(sweep.key, *words_for(sweep.key), sweep.values, savings, float(np.ptp(savings)))
+        )
         if tornado[-1].swing > 0:
             holds += [_fleet_names(case) == names for case in cases if case.scenario != scenario]
 

@@ -9,7 +9,8 @@ from fleetswitch.data.scenarios import CARRIERS
 from fleetswitch.engine.arrays import Floats
 from fleetswitch.engine.costs.choices import Choices
 from fleetswitch.engine.costs.uneven_demand import cost_change_by_pattern
-from fleetswitch.engine.scenario import DAYS_PER_YEAR, Demand, Scenario
+from fleetswitch.engine.parameters import DAYS_PER_YEAR, Demand
+from fleetswitch.engine.scenario import Scenario
 from fleetswitch.engine.switching.example_path import example_path
 from fleetswitch.engine.switching.first_passage import mean_days_to
 from fleetswitch.engine.switching.mothballing import Mothballing

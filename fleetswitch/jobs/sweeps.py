@@ -8,20 +8,18 @@ import numpy as np
 
 from fleetswitch.engine.arrays import Floats
 from fleetswitch.engine.costs.choices import Choices
-from fleetswitch.engine.scenario import Scenario
+from fleetswitch.engine.parameters import number_keys
+from fleetswitch.engine.scenario import UNRANGED, Scenario
 from fleetswitch.engine.switching.thresholds import Threshold, service_site, service_thresholds
 from fleetswitch.errors import InputError, suggestion
 from fleetswitch.inputs.settings import PER_YEAR, changed, known_keys, parse_value
 
 DEFAULT_CHANGE = 0.25
 DRONES_KEY = "drones"
-# The study's Figure 7 and Table 4, then the limits that it lacks. Keys that are off are skipped.
-DEFAULT_KEYS = (
-    *("truck.shift_hours", "truck.stop_minutes", "truck.usd_per_mile", "drone.usd_per_mile"),
-    *("truck.linehaul_mph", "truck.local_mph", "demand.share", "switching.discount_per_day"),
+# Beside the vehicles' numbers and those with ranges: the study's Figure 7 and Table 4.
+OTHER_KEYS = (
+    *("demand.share", "demand.parcels_per_stop", "switching.discount_per_day"),
     *("demand.growth_per_day", "demand.volatility_per_day", "switching.cost_usd"),
-    *("truck.wage_usd_per_hour", "truck.capacity_parcels", "drone.launch_seconds"),
-    *("drone.usd_per_day", "drone.grounded_share", "drone.range_miles"),
 )
 
 
@@ -33,6 +31,10 @@ class Sweep:
     @property
     def values(self) -> list[object]:
         return [value for value, _ in self.cases]
+
+    @property
+    def name(self) -> str:
+        return words_for(self.key)[0]
 
     @cached_property
     def steps(self) -> list[list[Threshold]]:
@@ -57,7 +59,7 @@ class SavingCurves:
 
 
 def sweep(scenario: Scenario, key: str, values: Sequence[object] | None = None) -> Sweep:
-    """Without `values`, a quarter either side of the scenario's own, as far as is allowed."""
+    """Without `values`: the key's range, or else a quarter either way, as far as is allowed."""
     if key == DRONES_KEY:
         values = values or (1, 2, 5, 10, 15)
         counts = [count for count in values if isinstance(count, int) and 0 < count < 1000]
@@ -68,6 +70,8 @@ def sweep(scenario: Scenario, key: str, values: Sequence[object] | None = None) 
         raise InputError(
             f"--vary: there is no key {key}. {suggestion(key, [*known_keys(), DRONES_KEY])}"
         )
+    if not values and key in scenario.ranges:
+        values = sorted({scenario.value_of(key), *scenario.ranges[key]})
     if values:
         return Sweep(key, [(value, changed(scenario, key, value, "--vary")) for value in values])
     if not (base := _variable(scenario, key)):
@@ -84,13 +88,31 @@ def sweep(scenario: Scenario, key: str, values: Sequence[object] | None = None) 
 def sweeps_from(scenario: Scenario, typed: Sequence[str]) -> list[Sweep]:
     """Each of `typed` is KEY or KEY=V1,V2,...; none means the usual keys."""
     if not typed:
-        keys = [key for key in DEFAULT_KEYS if _variable(scenario, key)]
+        keys = [key for key in number_keys() if _is_usual(scenario, key)]
         return [sweep(scenario, key) for key in (DRONES_KEY, *keys)]
     pairs = [text.partition("=")[::2] for text in typed]
     return [
         sweep(scenario, key.strip(), [parse_value(v) for v in values.split(",") if v.strip()])
         for key, values in pairs
     ]
+
+
+def _is_usual(scenario: Scenario, key: str) -> bool:
+    """Keys that are off are left out, as are those that no plan's cost or trigger depends on."""
+    if key.startswith("rollout.") or key in UNRANGED or "co2" in key:
+        return False
+    is_listed = key.startswith(("truck.", "drone.")) or key in OTHER_KEYS
+    return key in scenario.ranges or (is_listed and bool(_variable(scenario, key)))
+
+
+def words_for(key: str) -> tuple[str, str]:
+    """A key's name and unit, as far as it has them."""
+    meaning = number_keys().get(key)
+    return (
+        (meaning.words, meaning.unit)
+        if meaning
+        else ("Drones a van" if key == DRONES_KEY else key, "")
+    )
 
 
 def _variable(scenario: Scenario, key: str) -> float:

@@ -92,9 +92,7 @@ def regional_mothballing(choices: Choices) -> Mothballing | None:
     """Appendix F for the regional choices, where the closed form applies to them."""
     curves = fit_curves(choices, service_site(choices))
     linear, root = (curves.linear[0] - curves.linear)[:, 0], (curves.root[0] - curves.root)[:, 0]
-    if broken_assumption(choices.scenario) or not (
-        curves.exact.all() and 0 < linear[1] < linear[2]
-    ):
+    if broken_assumption(choices) or not (curves.exact.all() and 0 < linear[1] < linear[2]):
         return None
     savings = (linear[2], root[2]), (linear[1], root[1])
-    return solve_mothballing(*savings, choices.switch_usd_per_sqmi, gbm_of(choices.scenario))
+    return solve_mothballing(*savings, choices.fixed_switch_usd_per_sqmi, gbm_of(choices.scenario))

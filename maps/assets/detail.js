@@ -38,7 +38,10 @@ function detailOf(data, step, at) {
   const why = data.curves
     ? [element("p", {}, triggerSentence(data, at)), curveChart(data, step, at, series)]
     : [];
-  return [heading, element("p", {}, facts), note, ...why, fleets, components];
+  const odds = data.p_pays
+    ? ` At today's demand, the chance that drones pay here is ${format.percent(data.p_pays[at])}.`
+    : "";
+  return [heading, element("p", {}, facts + odds), note, ...why, fleets, components];
 }
 
 function triggerSentence(data, at) {

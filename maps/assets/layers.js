@@ -1,5 +1,5 @@
 /* global element, shape, format */
-/* exported measures, availableLayers, colouring, legendOf */
+/* exported CHANCES, shadesOf, measures, availableLayers, colouring, legendOf */
 // What the map can be coloured by, and the legend of each.
 
 // Figures of zone `at` under `step`. The engine costed them; this only divides.
@@ -9,7 +9,10 @@ const measures = {
   saving: (data, step, at) => step.saving[at],
   perParcel: (data, step, at) => step.per_parcel[at],
   chance: (data, step, at) => data.chance[at],
+  pays: (data, step, at) => data.p_pays[at],
 };
+
+const CHANCES = { show: format.percent, breaks: [0.05, 0.2, 0.5, 0.8] };
 
 function availableLayers(data) {
   return [
@@ -37,7 +40,13 @@ function availableLayers(data) {
       title: `Chance of a switch within ${data.outlook_days} days, from today's demand`,
       show: format.percent,
     },
-  ];
+    {
+      key: "pays",
+      label: "Chance that drones pay",
+      title: "Chance that drones pay, at today's demand",
+      ...CHANCES,
+    },
+  ].filter((layer) => layer.key !== "pays" || data.p_pays);
 }
 
 // Classes hold a fifth of the zones each at today's demand, and stay put as the slider moves.
@@ -56,6 +65,19 @@ function breaksOf(data, layer) {
   return rounded.filter((cut, at) => at === 0 || layer.show(cut) !== layer.show(rounded[at - 1]));
 }
 
+function shadesOf(breaks, show, ramp) {
+  const labels = [
+    `Under ${show(breaks[0])}`,
+    ...breaks.slice(1).map((cut, at) => `${show(breaks[at])} to ${show(cut)}`),
+    `${show(breaks.at(-1))} or more`,
+  ];
+  return labels.map((label, at) => ({
+    label,
+    fill: ramp[Math.round((4 * at) / breaks.length)],
+    always: true,
+  }));
+}
+
 function colouring(data, step, layer) {
   const kinds = data.swatches.map((swatch, kind) => ({
     label:
@@ -66,17 +88,8 @@ function colouring(data, step, layer) {
   }));
   if (layer.key === "fleet") return { classes: kinds, classOf: step.fleet };
 
-  const breaks = breaksOf(data, layer);
-  const labels = [
-    `Under ${layer.show(breaks[0])}`,
-    ...breaks.slice(1).map((cut, at) => `${layer.show(breaks[at])} to ${layer.show(cut)}`),
-    `${layer.show(breaks.at(-1))} or more`,
-  ];
-  const shades = labels.map((label, at) => ({
-    label,
-    fill: data.ramp[Math.round((4 * at) / breaks.length)],
-    always: true,
-  }));
+  const breaks = layer.breaks ?? breaksOf(data, layer);
+  const shades = shadesOf(breaks, layer.show, data.ramp);
   const classOf = step.fleet.map((kind, at) => {
     if (kind >= data.fleets) return shades.length + kind - data.fleets;
     const value = measures[layer.key](data, step, at);

@@ -1,5 +1,5 @@
 /* global L, element, format, measures */
-/* exported mainMap, policyMaps */
+/* exported zoneStyle, keepFramed, mainMap, policyMaps */
 // The main map, which folium made, and the three small ones that borrow its shapes.
 
 const LEAST_MAP_PX = 50;

@@ -112,6 +112,7 @@ function columnsOf(data) {
     stepped("drones", "Drones"),
     ...(data.curves ? zonesOnly : []),
     measured("chance", "Chance of a switch", format.percent),
+    ...(data.p_pays ? [measured("pays", "Chance that drones pay", format.percent)] : []),
   ];
 }
 

@@ -8,12 +8,21 @@ from fleetswitch.geo.export import csv_text
 from fleetswitch.jobs.sensitivity import Sensitivity, Swing
 from fleetswitch.jobs.sweeps import DRONES_KEY, SavingCurves, Sweep
 from fleetswitch.maps.charts import DENSITY, Line, line_chart, tornado_chart
-from fleetswitch.maps.page import Figure, Section, TextTable, number, percent, setting, usd
+from fleetswitch.maps.page import (
+    Figure,
+    Section,
+    TextTable,
+    number,
+    percent,
+    quantity,
+    setting,
+    usd,
+)
 from fleetswitch.maps.view import View
 from fleetswitch.maps.views.thresholds import STEP_HEADER, step_figures, step_row
 from fleetswitch.maps.wording import left_out_notices
 
-LEAST_FIRM_SHOWN = 10
+LEAST_FIRM_SHOWN, INPUTS_CHARTED = 10, 16
 
 
 def view(found: Sensitivity) -> View:
@@ -71,7 +80,9 @@ def _lead(found: Sensitivity) -> str:
     moves = found.tornado and found.tornado[0].swing > 0
     lead = f"The saving of {usd(found.saving_usd)} a day "
     lead += (
-        f"depends most on {found.tornado[0].key}." if moves else "does not depend on these keys."
+        f"depends most on this input: {found.tornado[0].name.lower()}."
+        if moves
+        else "does not depend on these keys."
     )
     last, whole = found.prices.last_price_by_zone.max(), found.prices.last_price_for_one_fleet
     if not 0 < last < np.inf:
@@ -82,12 +93,19 @@ def _lead(found: Sensitivity) -> str:
 
 def _tornado_table(tornado: list[Swing]) -> TextTable:
     def end(row: Swing, at: int) -> list[str]:
-        return [setting(row.values[at]), usd(row.savings[at])]
+        value = row.values[at]
+        shown = (
+            quantity(value, row.unit)
+            if isinstance(value, float | int) and not isinstance(value, bool)
+            else setting(value)
+        )
+        return [shown, usd(row.savings[at])]
 
     return TextTable(
-        "The region's saving a day",
-        ["Key", "Lowest", "Saving", "Highest", "Saving"],
-        [[row.key, *end(row, 0), *end(row, -1)] for row in tornado],
+        "The region's saving a day, with the fleets chosen anew",
+        ["Input", "Lowest", "Saving", "Highest", "Saving", "Key"],
+        [[row.name, *end(row, 0), *end(row, -1), row.key] for row in tornado],
+        (0, 5),
     )
 
 
@@ -110,12 +128,12 @@ def _firmness_table(zones: pd.DataFrame) -> TextTable:
 
 def _sweep_table(sweeps: list[Sweep]) -> TextTable:
     rows = [
-        [sweep.key, setting(value), *step_row(step)]
+        [sweep.name, setting(value), *step_row(step)]
         for sweep in sweeps
         for value, steps in zip(sweep.values, sweep.steps, strict=True)
         for step in steps
     ]
-    header = ["Key", "Value", *STEP_HEADER]
+    header = ["Input", "Value", *STEP_HEADER]
     return TextTable("Triggers in one service zone", header, rows, (0, 2, 3))
 
 
@@ -139,13 +157,20 @@ def _price_chart(found: Sensitivity) -> Figure:
 
 def _sections(found: Sensitivity, tables: list[TextTable]) -> list[Section]:
     base, figures = found.base, [_price_chart(found)]
-    if swings := {row.key: (row.savings[0], row.savings[-1]) for row in found.tornado if row.swing}:
-        caption = "The saving, one key at a time."
+    if swings := {
+        row.name: (row.savings[0], row.savings[-1])
+        for row in found.tornado[:INPUTS_CHARTED]
+        if row.swing
+    }:
+        caption = "The saving, one input at a time."
         figures.insert(0, tornado_chart(caption, found.saving_usd, swings, "$ a day"))
     last = base.scenario.fleets[-1].name
     curves = [
-        sweep_chart(f"Saving of {'DT-n' if key == DRONES_KEY else last} by {key}.", each)
-        for key, each in found.saving_curves.items()
+        sweep_chart(
+            f"Saving of {'DT-n' if sweep.key == DRONES_KEY else last}, by {sweep.name.lower()}.",
+            each,
+        )
+        for sweep, each in found.saving_curves
     ]
     return [
         Section("What moves the saving", figures=figures, tables=tables[:1]),

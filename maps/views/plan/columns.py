@@ -22,7 +22,7 @@ AMOUNT_COLUMNS = {
 }
 
 
-def zone_frame(decision: Decision) -> geopandas.GeoDataFrame:
+def zone_frame(decision: Decision, p_pays: Floats) -> geopandas.GeoDataFrame:
     territory, outlines = decision.territory, decision.territory.outlines
     assert outlines is not None
     scenario, work, plan = decision.scenario, decision.workload, decision.allocation
@@ -60,6 +60,7 @@ def zone_frame(decision: Decision) -> geopandas.GeoDataFrame:
         "up_at": spread(up_at, np.nan),
         "down_at": spread(down_at, np.nan),
         "p_switch": spread(decision.switch_chance, np.nan),
+        "p_pays": spread(p_pays, np.nan),
         "was": was,
         "switch_usd": np.nan if current is None else spread(decision.switch_usd),
         "depot": territory.depots and territory.depots.of_zone,

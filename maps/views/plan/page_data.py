@@ -5,13 +5,11 @@ import gzip
 from collections.abc import Mapping
 
 import numpy as np
-import pandas as pd
 
-from fleetswitch.engine.arrays import Floats
 from fleetswitch.engine.scenario import MIXED
 from fleetswitch.jobs.plan import Outcome
 from fleetswitch.maps.palette import RAMP, SERIES, fleet_label
-from fleetswitch.maps.view import plain
+from fleetswitch.maps.view import compact, plain
 from fleetswitch.maps.views.plan.drawing import Drawing
 from fleetswitch.maps.views.plan.wording import COMPONENT_LABELS, FIGURE_LABELS, headline
 
@@ -31,7 +29,7 @@ def page_data(drawing: Drawing, exports: Mapping[str, str]) -> dict[str, object]
         for at, swatch in enumerate(drawing.swatches)
     ]
     policies: list[dict[str, object]] = [
-        {"name": f.name, "label": fleet_label(f)} for f in dict.fromkeys([alone, *scenario.fleets])
+        {"name": f.name, "label": fleet_label(f)} for f in scenario.compared_fleets
     ]
     mixed: dict[str, object] = {"name": MIXED, "label": "This plan: a fleet for each zone"}
     return {
@@ -48,11 +46,12 @@ def page_data(drawing: Drawing, exports: Mapping[str, str]) -> dict[str, object]
             mixed,
         ],
         "cost_bars": [*policies, mixed | {"label": "This plan (HD)"}],
-        "parcels": _compact(by_unit["parcels"], 4),
-        "density": _compact(by_unit["parcels"] / by_unit["land_sqmi"], 6),
-        "chance": _compact(units.mean(planned["p_switch"].to_numpy(), parcels)),
-        "up_at": _compact(zones["up_at"], 4) if by_zone else [],
-        "down_at": _compact(zones["down_at"], 4) if by_zone else [],
+        "parcels": compact(by_unit["parcels"], 4),
+        "density": compact(by_unit["parcels"] / by_unit["land_sqmi"], 6),
+        "chance": compact(units.mean(planned["p_switch"].to_numpy(), parcels)),
+        "p_pays": compact(units.mean(plan.p_pays, parcels)) if plan.odds else None,
+        "up_at": compact(zones["up_at"], 4) if by_zone else [],
+        "down_at": compact(zones["down_at"], 4) if by_zone else [],
         "outlook_days": scenario.switching.outlook_days,
         "curves": _curves(drawing) if by_zone else None,
         "first_shown": int(units.total(parcels).argmax()),
@@ -75,7 +74,7 @@ def _step(drawing: Drawing, outcome: Outcome) -> dict[str, object]:
     }
     return {
         "factor": factor,
-        "headline": headline(drawing.decision.scenario, outcome),
+        "headline": headline(drawing.plan, outcome),
         "cost": outcome.cost_usd,
         "totals": {
             "saving": outcome.saving_usd,
@@ -88,18 +87,18 @@ def _step(drawing: Drawing, outcome: Outcome) -> dict[str, object]:
             for name, label in (FIGURE_LABELS | paid).items()
             for alone, own in [allocation.against_trucks(name)]
         ],
-        "fleet": units.kinds(zones, allocation),
-        "saving": _compact(units.total(saving), 2),
-        "per_parcel": _compact(units.mean(plan("usd") / parcels, parcels)),
-        "vans": _compact(units.total(plan("vans")), 1),
-        "drones": _compact(units.total(plan("drones")), 1),
-        "load": _compact(units.mean(plan("load"), parcels), 0) if units.kind == "zone" else [],
-        "fleet_costs": [_compact(units.total(usd), 0) for usd in allocation.by_fleet["usd"]],
+        "fleet": drawing.kinds_under(allocation),
+        "saving": compact(units.total(saving), 2),
+        "per_parcel": compact(units.mean(plan("usd") / parcels, parcels)),
+        "vans": compact(units.total(plan("vans")), 1),
+        "drones": compact(units.total(plan("drones")), 1),
+        "load": compact(units.mean(plan("load"), parcels), 0) if units.kind == "zone" else [],
+        "fleet_costs": [compact(units.total(usd), 0) for usd in allocation.by_fleet["usd"]],
         "components": [
             {
                 "label": label,
-                "plan": _compact(units.total(plan(name)), 0),
-                "trucks": _compact(units.total(trucks[name]), 0),
+                "plan": compact(units.total(plan(name)), 0),
+                "trucks": compact(units.total(trucks[name]), 0),
             }
             for name, label in paid.items()
         ],
@@ -111,8 +110,8 @@ def _curves(drawing: Drawing) -> dict[str, object]:
     of_zone = np.zeros(len(planned), dtype=int)
     of_zone[planned] = curves.of_zone
     return {
-        "density": _compact(curves.density, 6),
-        "usd": [[_compact(curve, 4) for curve in site] for site in curves.usd_per_parcel],
+        "density": compact(curves.density, 6),
+        "usd": [[compact(curve, 4) for curve in site] for site in curves.usd_per_parcel],
         "of_zone": of_zone.tolist(),
     }
 
@@ -129,15 +128,6 @@ def _nearest(drawing: Drawing) -> list[dict[str, object]]:
         }
         for each in drawing.plan.nearest_switches
     ]
-
-
-def _compact(values: "Floats | pd.Series[float]", decimals: int = 3) -> list[float | None]:
-    """Numbers as short as JSON can write them, and None for those it cannot."""
-    array = np.asarray(values, dtype=float).round(decimals)
-    finite = np.isfinite(array)
-    array = np.where(finite, array, 0)
-    short = np.where(array % 1 == 0, array.astype(np.int64).astype(object), array)
-    return list(np.where(finite, short, np.array(None)))
 
 
 def _packed(text: str, units: int) -> str | None:

@@ -12,11 +12,12 @@ from fleetswitch.errors import InputError, suggestion
 from fleetswitch.geo import export
 from fleetswitch.jobs.plan import FleetPlan
 from fleetswitch.maps.leaflet import embed, shape_layer, zone_map
-from fleetswitch.maps.page import Section
+from fleetswitch.maps.page import Section, chance
 from fleetswitch.maps.qgis import qgis_style
 from fleetswitch.maps.view import View, scenario_toml
 from fleetswitch.maps.views.plan.columns import zone_frame
 from fleetswitch.maps.views.plan.drawing import Drawing
+from fleetswitch.maps.views.plan.odds import odds_section, odds_tables
 from fleetswitch.maps.views.plan.page_data import page_data
 from fleetswitch.maps.views.plan.summary import summarise
 from fleetswitch.maps.views.plan.tables import detail_tables, overview_tables
@@ -39,7 +40,7 @@ EXTRA_FILES = (
     *(f"zones.{suffix}" for suffix in ("gpkg", "qml", "xlsx", "shp", "shx", "dbf", "prj", "cpg")),
 )
 ALWAYS_WRITTEN = ("html", "geojson", "csv", "json")
-ROWS_IN_TERMINAL, ROWS_IN_REPORT = 20, 300
+ROWS_IN_TERMINAL, ROWS_IN_REPORT, INPUTS_IN_TERMINAL = 20, 300, 6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,6 +89,10 @@ class PlanView(View):
             swatches=drawing.swatches,
             credit=drawing.scene.credit,
             reading=drawing.decision.territory.reading,
+            odds=odds_section(drawing.plan),
+            p_pays=drawing.plan.odds
+            and drawing.plan.today.drones
+            and chance(drawing.plan.odds.p_pays),
             caveat=caveat(drawing.plan),
             peak=drawing.plan.peak and peak_needs(drawing.plan.peak),
         )
@@ -107,7 +112,7 @@ class PlanView(View):
 def view(
     plan: FleetPlan, formats: frozenset[str] = frozenset(), basemap: str | None = None
 ) -> PlanView:
-    zones, territory = zone_frame(plan.decision), plan.decision.territory
+    zones, territory = zone_frame(plan.decision, plan.p_pays), plan.decision.territory
     summary = summarise(plan, zones)
     return PlanView(
         command="plan",
@@ -116,7 +121,11 @@ def view(
         scenario=plan.decision.scenario,
         figures=vars(summary),
         notices=plan_notices(plan),
-        tables=[*overview_tables(summary), *detail_tables(summary, ROWS_IN_TERMINAL).values()],
+        tables=[
+            *overview_tables(summary),
+            *odds_tables(plan, INPUTS_IN_TERMINAL),
+            *detail_tables(summary, ROWS_IN_TERMINAL).values(),
+        ],
         sections=lambda: [
             Section(heading, tables=[table])
             for heading, table in detail_tables(summary, ROWS_IN_REPORT).items()

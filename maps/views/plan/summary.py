@@ -8,6 +8,7 @@ import pandas as pd
 
 from fleetswitch.data.census.regions import county_labels
 from fleetswitch.data.tables.reading import Reading
+from fleetswitch.engine.odds.assessment import Odds
 from fleetswitch.engine.scenario import MIXED, NO_DEMAND, TRUCK_ONLY
 from fleetswitch.jobs.plan import Budget, FleetPlan, Peak
 from fleetswitch.maps.views.plan.wording import COMPONENT_LABELS, FIGURE_LABELS, headline
@@ -59,6 +60,8 @@ class Summary:
     working_days: float
     trucks: int
     drones: int
+    equipment_usd: float
+    odds: Odds | None
     peak: Peak | None
     against_trucks: dict[str, dict[str, float]]
     method: str
@@ -84,7 +87,7 @@ def summarise(plan: FleetPlan, zones: pd.DataFrame) -> Summary:
     return Summary(
         region=territory.name,
         scenario=scenario.name,
-        recommendation=headline(scenario, today),
+        recommendation=headline(plan, today),
         zones=len(zones),
         population=int(zones["population"].sum()) if zones["population"].notna().any() else None,
         parcels=work.parcels.sum(),
@@ -96,6 +99,8 @@ def summarise(plan: FleetPlan, zones: pd.DataFrame) -> Summary:
         working_days=work.working_days_per_year,
         trucks=today.vans,
         drones=today.drones,
+        equipment_usd=decision.equipment_usd,
+        odds=plan.odds,
         peak=plan.peak,
         against_trucks={
             name: dict(zip((TRUCK_ONLY, MIXED), allocation.against_trucks(name), strict=True))

@@ -24,6 +24,9 @@ def overview_tables(summary: Summary) -> list[TextTable]:
         TextTable("Zones by fleet", list(fleets), [[f"{n:,}" for n in fleets.values()]], ()),
         TextTable("Cost a day", ["Policy", "Cost", "Saving", ""], costs),
     ]
+    if summary.equipment_usd:
+        rows = [[f"{summary.drones:,}", usd(summary.equipment_usd)]]
+        tables.append(TextTable("Equipment", ["Drones", "Price, with van kits"], rows, ()))
     if peak := summary.peak:
         rows = [
             ["An average working day", f"{summary.trucks:,}", f"{summary.drones:,}"],
@@ -53,7 +56,7 @@ def detail_tables(summary: Summary, most_rows: int) -> dict[str, TextTable]:
     tables = {}
     if changes := summary.changes:
         tables["Changes from today's fleets"] = capped(
-            f"Changes, costing {usd(sum(change.switch_usd for change in changes), 2)} once",
+            f"Changes, which commit {usd(sum(change.switch_usd for change in changes), 2)} once",
             ["Zone", "From", "To", "Cost"],
             [[c.zone, c.from_, c.to, usd(c.switch_usd, 2)] for c in changes],
         )

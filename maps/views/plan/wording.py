@@ -7,13 +7,14 @@ import numpy as np
 from fleetswitch.engine.scenario import Scenario
 from fleetswitch.errors import listing
 from fleetswitch.jobs.plan import FleetPlan, Outcome, Peak
-from fleetswitch.maps.page import counted, percent, usd
+from fleetswitch.maps.page import chance, counted, percent, short_usd, usd
 from fleetswitch.maps.palette import fleet_label
-from fleetswitch.maps.wording import how_solved, left_out_notices
+from fleetswitch.maps.wording import NEEDS_APPROVAL, how_solved, left_out_notices, whose_finding
 
+SURE = 0.8  # between this chance and its opposite, a plan is too close to call
 LOOKS_AHEAD = (
     "today's fleet is the cheapest on an average day, but another should cost less over the "
-    "coming weeks, given the season and the swings in demand"
+    "time ahead, given the season and the swings in demand"
 )
 FIGURE_LABELS = {
     "vans": "Vans",
@@ -38,12 +39,34 @@ COMPONENT_LABELS = {
 }
 
 
-def headline(scenario: Scenario, outcome: Outcome) -> str:
-    """The recommendation in one sentence."""
+def headline(plan: FleetPlan, outcome: Outcome) -> str:
+    """What was found, said no more surely than the inputs allow."""
+    scenario, odds = plan.decision.scenario, plan.odds
+    if not len(outcome.allocation.fleet):
+        return "No zone here has demand that can be served, so there is nothing to plan."
+    advice = _advice(scenario, outcome)
+    if not odds or not any(fleet.drones for fleet in scenario.fleets):
+        return f"{whose_finding(scenario)}: {advice}."
+    if outcome.demand_factor != 1:
+        return f"At this demand, with every input at its median: {advice}. {NEEDS_APPROVAL}"
+    if not outcome.drones:
+        verdict = "Drones do not pay here" if odds.p_any_zone <= 1 - SURE else "Too close to call"
+        return (
+            f"{verdict}: the chance that they pay in any zone is {chance(odds.p_any_zone)}. At the "
+            f"median inputs, {advice}. {NEEDS_APPROVAL}"
+        )
+    verdict = "Drones pay here" if odds.p_pays >= SURE else "Too close to call"
+    verdict = "Drones do not pay here" if odds.p_pays <= 1 - SURE else verdict
+    return (
+        f"{verdict}: this plan's chance of paying is {chance(odds.p_pays)}, and its saving lies "
+        f"between {short_usd(odds.saving_p5)} and {short_usd(odds.saving_p95)} a day. It would "
+        f"{advice}. {NEEDS_APPROVAL}"
+    )
+
+
+def _advice(scenario: Scenario, outcome: Outcome) -> str:
     allocation, changes = outcome.allocation, outcome.changes
     zones = len(allocation.fleet)
-    if not zones:
-        return "No zone here has demand that can be served, so there is nothing to plan."
     counts = np.bincount(allocation.fleet, minlength=len(scenario.fleets))
     flying = counts * [fleet.drones > 0 for fleet in scenario.fleets]
     commonest = (flying if flying.any() else counts).argmax()
@@ -67,7 +90,7 @@ def headline(scenario: Scenario, outcome: Outcome) -> str:
         size = percent(abs(saved), 0 if abs(saved) >= 0.1 else 1)
         size = size if abs(saved) >= 0.0005 else "barely"
         advice += f", for {size} {'less' if saved > 0 else 'more'} than trucks alone"
-    return f"{advice[0].upper()}{advice[1:]}."
+    return advice
 
 
 def caveat(plan: FleetPlan) -> str:

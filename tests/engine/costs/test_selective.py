@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import fleetswitch
 from fleetswitch.engine.costs.parcel import average_stop, cost_parcel
 from fleetswitch.engine.costs.stop import doors_of
-from fleetswitch.engine.scenario import Drone, Truck
+from fleetswitch.engine.parameters import Drone, Truck
 from fleetswitch.engine.sites import Sites
 from fleetswitch.inputs.settings import load_scenario
 

@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fleetswitch.engine.costs.parcel import average_stop
+from fleetswitch.engine.parameters import Drone, Truck
 from fleetswitch.engine.routes.dispatch import dispatch, known_stops
 from fleetswitch.engine.routes.fly_selectively import hours_on_the_day
 from fleetswitch.engine.routes.scattered_stops import square_of_stops, van_for
 from fleetswitch.engine.routes.tour import Stops, Van, serpentine
-from fleetswitch.engine.scenario import Drone, Truck
 from fleetswitch.engine.sites import Sites
 from fleetswitch.inputs.settings import load_scenario
 

@@ -8,7 +8,7 @@ import fleetswitch
 from fleetswitch.engine.costs.choices import Choices
 from fleetswitch.engine.demand.paths import log_growth
 from fleetswitch.engine.demand.process import moves, season
-from fleetswitch.engine.scenario import Demand
+from fleetswitch.engine.parameters import Demand
 from fleetswitch.engine.sites import Sites
 from fleetswitch.engine.switching.dynamic_programming import DynamicProgram
 from fleetswitch.engine.switching.lattice import Lattice

@@ -16,7 +16,7 @@ import fleetswitch
 from fleetswitch.engine.costs.choices import Choices
 from fleetswitch.engine.demand.paths import log_growth
 from fleetswitch.engine.demand.process import season
-from fleetswitch.engine.scenario import Demand
+from fleetswitch.engine.parameters import Demand
 from fleetswitch.engine.sites import Sites
 from fleetswitch.engine.switching import simulation
 from fleetswitch.engine.switching.replay import replay

@@ -1,0 +1,246 @@
+"""Every parameter of the model. The defaults are the `study` scenario, with every limit off."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+DAYS_PER_YEAR = 365
+
+Amount = Annotated[float, Field(ge=0, le=1e15, strict=True)]
+Positive = Annotated[float, Field(gt=0, le=1e15, strict=True)]
+Limit = Annotated[float, Field(gt=0, strict=True)]  # inf switches the limit off
+Share = Annotated[float, Field(ge=0, le=1, strict=True)]
+Multiplier = Annotated[float, Field(ge=1, le=100, strict=True)]
+
+
+def key(default: object, words: str, unit: str = "") -> Any:
+    """A parameter, with what reports and the app call it."""
+    return Field(default, title=words, json_schema_extra={"unit": unit})
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """The values that were set, rather than left at their defaults."""
+        return {name: getattr(self, name) for name in sorted(self.model_fields_set)}
+
+
+class Truck(Section):
+    usd_per_mile: Positive = key(1.25, "Van's cost a mile", "$")
+    usd_per_stop: Amount = key(0.2, "Cost a stop", "$")
+    stop_minutes: Amount = key(2.0, "Time at a stop", "minutes")
+    extra_parcel_seconds: Amount = key(0.0, "Time for each further parcel", "seconds")
+    stop_log_sd: Annotated[float, Field(ge=0, le=3, strict=True)] = key(0.0, "Spread of stop times")
+    leg_seconds: Amount = key(0.0, "Fixed time between stops", "seconds")
+    passing_share: Share = key(0.0, "Of that, spent passing a flown stop", "share")
+    linehaul_minutes: Amount = key(0.0, "Fixed time of the linehaul", "minutes")
+    loading_seconds_per_parcel: Amount = key(0.0, "Loading time a parcel", "seconds")
+    shift_hours: Annotated[float, Field(gt=0, le=24, strict=True)] = key(8.0, "Shift", "hours")
+    linehaul_mph: Positive = key(60.0, "Linehaul speed", "mph")
+    local_mph: Positive = key(30.0, "Speed between stops", "mph")
+    capacity_parcels: Annotated[float, Field(ge=1, strict=True)] = key(
+        math.inf, "Van's capacity", "parcels"
+    )
+    wage_usd_per_hour: Amount = key(0.0, "Driver's cost an hour", "$")
+    usd_per_day: Amount = key(0.0, "Owning a van, a day", "$")
+    road_circuity: Multiplier = key(1.0, "Road miles over grid miles")
+    co2_kg_per_mile: Amount = key(0.74, "Van's CO₂ a mile", "kg")
+
+
+class Drone(Section):
+    dispatch: Literal["all", "selective"] = key("all", "Which stops are flown")
+    usd_per_mile: Amount = key(0.695, "Drone's cost a mile", "$")
+    usd_per_flight: Amount = key(0.0, "Cost a flight", "$")
+    mph: Positive = key(30.0, "Drone's speed", "mph")
+    waiting_usd_per_hour: Amount = key(0.0, "Cost of waiting an hour", "$")
+    wait_for_slowest: bool = key(False, "The van waits for its last drone")
+    flight_factor: Multiplier = key(1.0, "Flight miles over the formula's")
+    launch_seconds: Amount = key(0.0, "Launch time", "seconds")
+    recovery_seconds: Amount = key(0.0, "Recovery time", "seconds")
+    drop_seconds: Amount = key(0.0, "Drop time", "seconds")
+    range_miles: Limit = key(math.inf, "Drone's range", "miles")
+    usd_per_day: Amount = key(0.0, "Other costs of a drone, a day", "$")
+    van_kit_usd_per_day: Amount = key(0.0, "Other costs of a van's kit, a day", "$")
+    price_usd: Amount = key(0.0, "Drone's price", "$")
+    life_years: Positive = key(3.0, "Drone's life", "years")
+    van_kit_usd: Amount = key(0.0, "Van kit's price", "$")
+    van_kit_life_years: Positive = key(7.0, "Van kit's life", "years")
+    upkeep_share_of_price: Amount = key(0.0, "Yearly upkeep, of the price", "share")
+    insurance_share_of_price: Amount = key(0.0, "Yearly insurance, of the price", "share")
+    liability_usd_per_year: Amount = key(0.0, "Liability cover a drone-year", "$")
+    pilot_usd_per_hour: Amount = key(0.0, "Pilot's cost an hour", "$")
+    drones_per_pilot: Positive = key(1.0, "Drones a pilot")
+    single_parcels_only: bool = key(False, "Only one-parcel stops are flown")
+    light_share: Share = key(1.0, "Parcels light enough to fly", "share")
+    payload_pounds: Positive = key(5.0, "Payload", "lb")
+    flight_height_feet: Positive = key(200.0, "Flight height", "feet")
+    apartment_share_served: Share = key(1.0, "Apartment stops open to drones", "share")
+    grounded_share: Share = key(0.0, "Days lost to weather", "share")
+    airport_buffer_miles: Annotated[float, Field(ge=0, le=50, strict=True)] = key(
+        0.0, "No-fly radius round airports", "miles"
+    )
+    co2_kg_per_mile: Amount = key(0.02, "Drone's CO₂ a mile", "kg")
+
+    @property
+    def clearance(self) -> tuple[float, float]:
+        """What decides where it may fly."""
+        return self.airport_buffer_miles, self.flight_height_feet
+
+    @property
+    def cargo(self) -> tuple[float, bool]:
+        """What decides which stops' parcels it can take."""
+        return self.payload_pounds, self.single_parcels_only
+
+
+class Zone(Section):
+    """One service zone: the area that a depot serves."""
+
+    area_sqmi: Positive = key(1250.0, "Service zone's area", "sq mi")
+    density: Positive = key(50.0, "Service zone's parcels a sq mi")
+    mean_radius_share: Positive = key(2 / 3, "Mean distance from the centre", "radii")
+    linehaul_factor: Positive = key(1.2, "Linehaul over the straight line")
+    multi_family_share: Share = key(0.0, "Apartments, where unknown", "share")
+    pooled_vehicles: bool = key(False, "Zones share vehicles")
+    peak_width_share: Annotated[float, Field(ge=0.1, le=100, strict=True)] = key(
+        0.5, "Width of a peak in demand", "radii"
+    )
+
+
+class Demand(Section):
+    parcels_per_person_per_year: Amount = key(65.0, "Parcels a person a year")
+    share: Share = key(0.32, "Carrier's share", "share")
+    parcels_per_stop: Multiplier = key(1.0, "Parcels a stop")
+    process: Literal["gbm", "mean-reverting"] = key("gbm", "How demand moves")
+    growth_per_day: Annotated[float, Field(ge=-0.5, le=0.5, strict=True)] = key(
+        0.000234, "Growth a day"
+    )
+    volatility_per_day: Share = key(0.0823, "Volatility a day")
+    half_life_days: Annotated[float, Field(ge=0.01, le=1e9, strict=True)] = key(
+        10.0, "Half-life of a shock", "days"
+    )
+    jumps_per_day: Share = key(0.0, "Jumps a day")
+    jump_log_mean: Annotated[float, Field(ge=-3, le=3, strict=True)] = key(
+        0.0, "Mean of a jump, in logs"
+    )
+    jump_log_sd: Annotated[float, Field(ge=0, le=2, strict=True)] = key(
+        0.0, "Spread of jumps, in logs"
+    )
+    weekday_factors: tuple[Amount, ...] = key((), "Weekday factors")
+    season_factors: tuple[Positive, ...] = key((), "Season factors")
+    start_date: date | None = key(None, "First day")
+    keeps_rates: bool = key(False, "A carrier sets only the share")
+    correlation: Share = key(0.5, "Correlation between zones")
+
+    @field_validator("process", mode="before")
+    @classmethod
+    def _in_any_case(cls, process: object) -> object:
+        return process.lower().replace("_", "-") if isinstance(process, str) else process
+
+    @field_validator("weekday_factors")
+    @classmethod
+    def _a_whole_week(cls, factors: tuple[float, ...]) -> tuple[float, ...]:
+        if factors and (len(factors) != 7 or not any(factors)):
+            raise ValueError("give seven factors, Monday first, not all of them zero")
+        return factors
+
+    @property
+    def seasonal(self) -> bool:
+        return len(set(self.weekday_factors)) > 1 or len(set(self.season_factors)) > 1
+
+    @property
+    def open_share(self) -> float:
+        """Of the week's days. Demand is given as a mean over all seven, and worked on these."""
+        return sum(factor > 0 for factor in self.weekday_factors) / 7 or 1.0
+
+    @property
+    def first_day(self) -> date:
+        return self.start_date or date.today()
+
+    @property
+    def reverts(self) -> bool:
+        return self.process == "mean-reverting"
+
+
+class Switching(Section):
+    cost_usd: Amount = key(1000.0, "Switching a service zone", "$")
+    exit_cost_usd: Amount | None = key(None, "Switching it back", "$")
+    matrix_usd: dict[str, dict[str, Amount]] = key({}, "Costs of single moves", "$")
+    resale_share: Share = key(1.0, "Resale, of equipment's remaining value", "share")
+    training_usd_per_van: Amount = key(0.0, "Training a van's crew", "$")
+    discount_per_day: Share = key(0.025, "Discount rate a day")
+    review_days: Annotated[float, Field(ge=0, le=3650, strict=True)] = key(
+        0.0, "Time between reviews", "days"
+    )
+    horizon_days: Annotated[float, Field(ge=1, strict=True)] = key(
+        math.inf, "Triggers' horizon", "days"
+    )
+    outlook_days: Annotated[int, Field(ge=1, le=3650)] = key(
+        DAYS_PER_YEAR, "Outlook for a switch", "days"
+    )
+
+    @field_validator("review_days")
+    @classmethod
+    def _a_solvable_interval(cls, days: float) -> float:
+        if 0 < days < 0.001:
+            raise ValueError("use at least 0.001, or 0 to watch continuously")
+        return days
+
+    @field_validator("horizon_days")
+    @classmethod
+    def _a_solvable_horizon(cls, days: float) -> float:
+        if 100 * DAYS_PER_YEAR < days < math.inf:
+            raise ValueError("use at most 36500, or inf for an endless horizon")
+        return days
+
+
+class Regional(Section):
+    """The study's regional model (section 5.2.4) and its Appendix F."""
+
+    service_zones: Positive = key(5.0, "Service zones in the region")
+    mix: dict[str, Amount] = key({}, "Each fleet's share under HD")
+
+
+class Rollout(Section):
+    years: Annotated[int, Field(ge=1, le=200)] = key(10, "Rollout's horizon", "years")
+    reviews_per_year: Annotated[int, Field(ge=1, le=52)] = key(1, "Chances to start, a year")
+    earliest_year: Annotated[int, Field(ge=0, le=200)] = key(0, "First year with approval")
+    site_setup_usd: Amount = key(0.0, "Setting up a depot", "$")
+    cost_fall_per_year: Annotated[float, Field(ge=-0.5, le=0.5, strict=True)] = key(
+        0.0, "Yearly fall in drones' cost", "share"
+    )
+    cost_volatility_per_year: Share = key(0.0, "Yearly volatility of drones' cost", "share")
+
+
+@dataclass(frozen=True)
+class NumberKey:
+    """A parameter that can take any value between two limits."""
+
+    words: str
+    unit: str
+    lowest: float
+    highest: float
+
+
+@cache
+def number_keys() -> dict[str, NumberKey]:
+    keys = {}
+    for section in (Truck, Drone, Zone, Demand, Switching, Regional, Rollout):
+        for name, field in section.model_fields.items():
+            if field.annotation is float and isinstance(extra := field.json_schema_extra, dict):
+                limits = {
+                    kind: getattr(rule, kind)
+                    for rule in field.metadata
+                    for kind in ("ge", "gt", "le")
+                    if hasattr(rule, kind)
+                }
+                lowest = limits["ge"] if "ge" in limits else limits["gt"] + 1e-9
+                keys[f"{section.__name__.lower()}.{name}"] = NumberKey(
+                    str(field.title), str(extra["unit"]), lowest, limits.get("le", math.inf)
+                )
+    return keys

@@ -1,0 +1,161 @@
+"""A rollout's summary, report and GIS files."""
+
+from dataclasses import dataclass
+
+import geopandas
+import numpy as np
+import pandas as pd
+
+from fleetswitch.data.publishing import Content
+from fleetswitch.geo import export
+from fleetswitch.geo.counties import county_outlines
+from fleetswitch.geo.outlines import dissolved
+from fleetswitch.geo.shapes import polygonal, rounded
+from fleetswitch.jobs.rollout import RolloutPlan
+from fleetswitch.maps.leaflet import embed, shape_layer, zone_map
+from fleetswitch.maps.page import Section, chance, number, short_usd
+from fleetswitch.maps.palette import RAMP
+from fleetswitch.maps.view import View, compact
+from fleetswitch.maps.views.region import Units, scene_of
+from fleetswitch.maps.views.rollout import wording
+
+SITES_IN_TERMINAL, SITES_IN_REPORT = 15, 300
+# The columns whose summary keys are too long for a shapefile.
+SHORT_NAMES = {
+    "demand_trigger": "demand_at",
+    "cost_trigger": "cost_at",
+    "starts_above": "if_above",
+    "starts_at_once": "at_once",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class RolloutView(View):
+    plan: RolloutPlan
+
+    def files(self) -> dict[str, Content]:
+        sites = _site_frame(self.plan)
+        table = export.attributes(sites)
+        return {
+            "rollout.html": self.page(),
+            "rollout.json": self.as_json(),
+            "rollout.geojson": export.geojson_text(table, sites.geometry),
+            "rollout.csv": export.csv_text(table),
+        }
+
+    def page(self) -> str:
+        plan, best = self.plan, self.plan.rules["optimal"]
+        units = Units.of(plan.territory, plan.workload)
+        scene = scene_of(plan.territory, plan.workload, units)
+        layer = shape_layer(scene.shapes, control=False)
+        return self.as_html(
+            "rollout.html",
+            data=_page_data(plan, units) | {"frame": scene.frame},
+            map=embed(zone_map(scene, layer, None)),
+            zones_layer=layer.get_name(),
+            credit=scene.credit,
+            caveat=wording.caveat(plan),
+            key_figures={
+                "Value, at the best time": short_usd(best.npv),
+                "Value of waiting": short_usd(plan.value_of_waiting["now"].npv),
+                "Chance of a loss": chance(best.p_loss),
+                "Mean capital": short_usd(sum(year.capital for year in best.years)),
+            },
+        )
+
+
+def view(plan: RolloutPlan) -> RolloutView:
+    territory, lead = plan.territory, wording.headline(plan)
+    rules, years = wording.rules_table(plan), wording.years_table(plan)
+    return RolloutView(
+        command="rollout",
+        title=f"Rollout of drones in {territory.name}",
+        lead=lead,
+        scenario=plan.scenario,
+        figures={
+            "region": territory.name,
+            "scenario": plan.scenario.name,
+            "recommendation": lead,
+            "paths": plan.paths,
+            "seed": plan.seed,
+            "capital_budget": plan.capital_budget,
+            "rules": plan.rules,
+            "value_of_waiting": plan.value_of_waiting,
+            "sites": plan.sites,
+            "reading": territory.reading,
+        },
+        notices=wording.notices(plan),
+        tables=[rules, wording.sites_table(plan, SITES_IN_TERMINAL), years],
+        sections=lambda: [
+            Section("Three rules for when to start", tables=[rules]),
+            Section("Which site goes first", tables=[wording.sites_table(plan, SITES_IN_REPORT)]),
+            _money_section(plan),
+        ],
+        sources=territory.sources,
+        inputs=territory.input_files,
+        plan=plan,
+    )
+
+
+def _money_section(plan: RolloutPlan) -> Section:
+    from fleetswitch.maps.charts import Line, line_chart  # matplotlib is slow to import
+
+    years = np.arange(plan.scenario.rollout.years + 1)
+    rules = {wording.RULE_LABELS[name]: rule.years for name, rule in plan.rules.items()}
+    cash = [
+        Line(name, years, np.cumsum([y.cash_flow for y in each])) for name, each in rules.items()
+    ]
+    sites = [Line(name, years, [y.sites_started for y in each]) for name, each in rules.items()]
+    figures = [
+        line_chart("Cash flow so far, on average.", cash, "Year", "$", zero_line=True),
+        line_chart("Sites started, on average.", sites, "Year", "Sites"),
+    ]
+    return Section("Year by year", figures=figures, tables=[wording.years_table(plan)])
+
+
+def _page_data(plan: RolloutPlan, units: Units) -> dict[str, object]:
+    parcels, years = plan.workload.parcels, plan.rules["optimal"].years[:-1]
+    started = np.array([site.p_start_by_year for site in plan.sites])[plan.site_of_zone].T
+    sites = np.full(len(units.names), "", dtype=object)
+    sites[units.of_zone[units.planned]] = [
+        f"Site: {plan.sites[at].name}" for at in plan.site_of_zone
+    ]
+    layers = {"Chance of drones here": plan.p_flying, "Chance that its site has started": started}
+    shown = list(layers.items())[:: -1 if len(plan.sites) > 1 else 1]
+    first_year = plan.sites[0].start_year
+    return {
+        "names": units.names,
+        "sites": sites.tolist(),
+        "ramp": RAMP,
+        "layers": [
+            {"title": title, "by_year": [compact(units.mean(row, parcels), 2) for row in by_year]}
+            for title, by_year in shown
+        ],
+        "years": [
+            {
+                "label": f"year {year.year}",
+                "sentence": f"Starting at the best time, {number(round(year.sites_started, 2))} of "
+                f"{len(plan.sites):,} sites have started on average. The year's mean capital is "
+                f"{short_usd(year.capital)}, and its cash flow {short_usd(year.cash_flow)}.",
+            }
+            for year in years
+        ],
+        "first_shown": len(years) - 1 if first_year is None else first_year,
+    }
+
+
+def _site_frame(plan: RolloutPlan) -> geopandas.GeoDataFrame:
+    territory, table = plan.territory, pd.DataFrame(map(vars, plan.sites))
+    by_year = pd.DataFrame(table.pop("p_start_by_year").tolist()).add_prefix("p_year_")
+    table = pd.concat([table.rename(columns=SHORT_NAMES), by_year], axis=1)
+    assert territory.outlines is not None
+    if territory.depots is None and territory.kind != "own":
+        shapes, outline = county_outlines(table["site"]), "county"
+    else:
+        by_site = dissolved(territory.outlines.shapes, pd.Series(territory.site_codes))
+        shapes = np.array([by_site[code] for code in table["site"]], dtype=object)
+        outline = "sketch" if (territory.outlines.kinds == "sketch").any() else "zones"
+    table = table.astype({"start_year": "Int64", "if_above": int, "at_once": int})
+    return geopandas.GeoDataFrame(
+        table.assign(outline=outline), geometry=rounded(polygonal(shapes))
+    )

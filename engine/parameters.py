@@ -81,6 +81,7 @@ class Drone(Section):
     payload_pounds: Positive = key(5.0, "Payload", "lb")
     flight_height_feet: Positive = key(200.0, "Flight height", "feet")
     apartment_share_served: Share = key(1.0, "Apartment stops open to drones", "share")
+    business_share_served: Share = key(1.0, "Business stops open to drones", "share")
     grounded_share: Share = key(0.0, "Days lost to weather", "share")
     airport_buffer_miles: Annotated[float, Field(ge=0, le=50, strict=True)] = key(
         0.0, "No-fly radius round airports", "miles"
@@ -107,6 +108,7 @@ class Zone(Section):
     linehaul_factor: Positive = key(1.2, "Linehaul over the straight line")
     multi_family_share: Share = key(0.0, "Apartments, where unknown", "share")
     pooled_vehicles: bool = key(False, "Zones share vehicles")
+    local_wages: bool = key(False, "The wage follows the local one")
     peak_width_share: Annotated[float, Field(ge=0.1, le=100, strict=True)] = key(
         0.5, "Width of a peak in demand", "radii"
     )
@@ -116,6 +118,8 @@ class Demand(Section):
     parcels_per_person_per_year: Amount = key(65.0, "Parcels a person a year")
     share: Share = key(0.32, "Carrier's share", "share")
     parcels_per_stop: Multiplier = key(1.0, "Parcels a stop")
+    business_share: Share = key(0.0, "Parcels that go to businesses", "share")
+    parcels_per_business_stop: Multiplier = key(1.0, "Parcels a business stop")
     process: Literal["gbm", "mean-reverting"] = key("gbm", "How demand moves")
     growth_per_day: Annotated[float, Field(ge=-0.5, le=0.5, strict=True)] = key(
         0.000234, "Growth a day"

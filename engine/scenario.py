@@ -114,8 +114,9 @@ class Scenario(Section):
     @model_validator(mode="after")
     def _a_stop_fits_a_van(self) -> Self:
         smallest = min(self.vehicles(fleet)[0].capacity_parcels for fleet in self.fleets)
-        if smallest < self.demand.parcels_per_stop:
-            raise ValueError("truck.capacity_parcels is under demand.parcels_per_stop: raise it")
+        for name in ("demand.parcels_per_stop", "demand.parcels_per_business_stop"):
+            if smallest < self.value_of(name):
+                raise ValueError(f"truck.capacity_parcels is under {name}: raise it")
         return self
 
     @model_validator(mode="after")

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from fleetswitch.engine.arrays import Bools, Floats, Ints
-from fleetswitch.engine.parameters import Drone, Zone
+from fleetswitch.engine.parameters import Drone, Truck, Zone
 from fleetswitch.engine.scenario import Scenario
 
 
@@ -17,17 +17,21 @@ class Sites:
 
     linehaul_miles: Floats  # there and back, before the truck's road circuity
     multi_family_share: Floats
-    parcels_per_stop: Floats
+    business_share: Floats  # of its stops
+    parcels_per_home: Floats  # a stop's, as is the next
+    parcels_per_business: Floats
+    wage_factor: Floats
     occupied_share: Floats  # of its land, over which its stops are spread
     no_fly_shares: Mapping[tuple[float, float], Floats]  # by a drone's clearance; none if absent
     light_shares: Mapping[tuple[float, bool], Floats]  # measured, by cargo; else the drone's own
 
     @classmethod
     def plain(cls, scenario: Scenario, linehaul_miles: Floats) -> Self:
-        """Zones that are as the scenario has them, with open skies."""
+        """Zones of homes that are as the scenario has them, with open skies."""
         ones = np.ones(len(linehaul_miles))
         apartments, per_stop = scenario.zone.multi_family_share, scenario.demand.parcels_per_stop
-        return cls(linehaul_miles, apartments * ones, per_stop * ones, ones, {}, {})
+        homes = per_stop * ones
+        return cls(linehaul_miles, apartments * ones, 0 * ones, homes, homes, ones, ones, {}, {})
 
     @classmethod
     def service_zone(cls, scenario: Scenario) -> Self:
@@ -45,9 +49,30 @@ class Sites:
         shares = [
             share(drone)
             for drone in dict.fromkeys(drones)
-            for share in (self.no_fly_share, self.light_share, self.blocked_share)
+            for share in (
+                self.no_fly_share,
+                self.light_share,
+                self.blocked_share,
+                self.open_parcels_per_stop,
+            )
         ]
-        return [self.linehaul_miles, self.parcels_per_stop, self.occupied_share, *shares]
+        return [
+            self.linehaul_miles,
+            self.parcels_per_stop,
+            self.occupied_share,
+            self.wage_factor,
+            *shares,
+        ]
+
+    @property
+    def parcels_per_stop(self) -> Floats:
+        extra = self.parcels_per_business - self.parcels_per_home
+        return self.parcels_per_home + self.business_share * extra
+
+    def paying(self, truck: Truck) -> Truck:
+        """The truck with each site's wage."""
+        wage_usd = truck.wage_usd_per_hour * self.wage_factor
+        return truck.model_copy(update={"wage_usd_per_hour": wage_usd})
 
     def stops_per_sqmi(self, density: Floats) -> Floats:
         """Where there are any."""
@@ -63,7 +88,24 @@ class Sites:
 
     def blocked_share(self, drone: Drone) -> Floats:
         """The share of stops at which it has nowhere to leave a parcel."""
-        return self.multi_family_share * (1 - drone.apartment_share_served)
+        homes, businesses = self._open_shares(drone)
+        return 1 - homes - businesses
+
+    def open_parcels_per_stop(self, drone: Drone) -> Floats:
+        """The mean at the other stops. For a one-parcel drone it is the harmonic mean.
+
+        Parcels a stop are taken as geometric, so that one stop in their mean has a single one.
+        """
+        homes, businesses = self._open_shares(drone)
+        part = businesses / np.maximum(homes + businesses, 1e-300)
+        if drone.single_parcels_only:
+            return 1 / ((1 - part) / self.parcels_per_home + part / self.parcels_per_business)
+        return self.parcels_per_home + part * (self.parcels_per_business - self.parcels_per_home)
+
+    def _open_shares(self, drone: Drone) -> tuple[Floats, Floats]:
+        closed_homes = self.multi_family_share * (1 - drone.apartment_share_served)
+        homes = (1 - self.business_share) * (1 - closed_homes)
+        return homes, self.business_share * drone.business_share_served
 
 
 def chosen(field: Any, rows: Ints | Bools | slice) -> Any:

@@ -3,9 +3,12 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cache
+from importlib import resources
 from pathlib import Path
 
 import numpy as np
+import pyarrow.compute
+import pyarrow.csv
 import shapely
 
 from fleetswitch.geo.layers import LayerSource
@@ -16,6 +19,7 @@ from fleetswitch.notices import Notices, notice_if
 
 AIRPORT_BUFFER_MILES = 3.0
 STAND_IN = "airports"
+NO_RUNWAY = r"(?i)\b(?:heli(?:port|pad|stop|copter)|sea ?plane|float ?plane|spb\b|water aerodrome)"
 Clearance = tuple[
     float, float
 ]  # the miles that a drone keeps from airports, and its height in feet
@@ -74,7 +78,8 @@ def airspace_over(
     rough = ((outlines.kinds == "sketch") & touched).any()
     notices = (
         *(notice for each in own for notice in each.notices),
-        f"No-fly areas cover part of {touched.sum():,} zones: {'; '.join(origins)}."
+        f"No-fly areas cover part of {touched.sum():,} zone{'s' * int(touched.sum() != 1)}: "
+        f"{'; '.join(origins)}."
         + (" The shares rest on sketched outlines, so they are rough." if rough else ""),
         *notice_if(
             any(radii) and not sizes,
@@ -86,17 +91,19 @@ def airspace_over(
 
 
 def airport_buffers(radius_miles: float) -> Shapes:
-    """Discs round the airports that have an IATA code: a stand-in, not FAA airspace."""
+    """Discs round airports with an IATA code and a runway: a stand-in, not FAA airspace."""
     lon, lat = _airports()
     return discs(lon, lat, radius_miles, sides=48)
 
 
 @cache
 def _airports() -> Degrees:
-    import airportsdata
-
-    airports = airportsdata.load("IATA").values()
-    return np.array([(airport["lon"], airport["lat"]) for airport in airports]).T
+    """From the package's own file, which its loader takes ten times as long to read."""
+    table = pyarrow.csv.read_csv(str(resources.files("airportsdata") / "airports.csv")).select(
+        ["iata", "name", "lon", "lat"]
+    )
+    airports = table.filter(pyarrow.compute.field("iata") != "").to_pandas()
+    return np.asarray(airports.loc[~airports["name"].str.contains(NO_RUNWAY), ["lon", "lat"]]).T
 
 
 def _cover(zones: Shapes, areas: Shapes) -> Cover:

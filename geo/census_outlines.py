@@ -1,11 +1,13 @@
 """The Census Bureau's ZCTA outlines: downloaded once, and kept in a cache indexed by ZCTA."""
 
+import shutil
 import sqlite3
-import tempfile
 import zipfile
 import zlib
+from collections.abc import Iterable
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,10 +15,12 @@ import shapely
 
 from fleetswitch.data.census.bundle import zctas
 from fleetswitch.data.census.cache import cache_folder
+from fleetswitch.data.census.patience import Patience
 from fleetswitch.data.publishing import replacing
 from fleetswitch.errors import DownloadError, InputError
+from fleetswitch.geo.counties import counties_near, county_outlines
 from fleetswitch.geo.layers import open_layer
-from fleetswitch.geo.shapes import Shapes
+from fleetswitch.geo.shapes import Shapes, in_one_piece, polygonal
 
 FILE_PATH = "geo/tiger/GENZ2020/shp/cb_2020_us_zcta520_500k.zip"
 CACHE_NAME = "zcta-2020-outlines.sqlite"
@@ -24,37 +28,89 @@ BY_HAND = (
     "You can download cb_2020_us_zcta520_500k.zip by hand and run `fleetswitch fetch FILE`, "
     "or give any boundary file with --zones FILE."
 )
+TIGERWEB_CACHE_NAME = "zcta-2020-tigerweb.sqlite"
+MOST_ZONES_FROM_TIGERWEB = 2_500  # any state, but not the nation
 FEATURES_PER_READ = 2_000
 
 
 def cached_outlines(codes: "pd.Index[str]") -> Shapes | None:
     """None if there is no usable cache; None in place of each outline that it lacks."""
-    if not (path := cache_folder() / CACHE_NAME).is_file():
+    found = _read_cache(CACHE_NAME, codes)
+    return None if found is None else np.array([found.get(code) for code in codes], dtype=object)
+
+
+def _read_cache(name: str, codes: "pd.Index[str]") -> dict[str, Any] | None:
+    if not (path := cache_folder() / name).is_file():
         return None
     try:
         # By its path, because SQLite refuses a URI that names a server, as \\server\share does.
         with closing(sqlite3.connect(path)) as cache:
-            query = "SELECT wkb FROM outlines WHERE zone = ?"
-            rows = [cache.execute(query, (code,)).fetchone() for code in codes]
-        return np.asarray(shapely.from_wkb([row and row[0] for row in rows]))
+            query = "SELECT zone, wkb FROM outlines WHERE zone = ?"
+            rows = dict(row for code in codes for row in cache.execute(query, (code,)))
+        return dict(zip(rows, shapely.from_wkb(list(rows.values())), strict=True))
     except (sqlite3.Error, shapely.errors.GEOSException):
         return None
 
 
-def download_outlines(patience_seconds: float) -> int:
-    from fleetswitch.data.census.download import download, files_url
+def download_outlines(patience: Patience) -> int:
+    from fleetswitch.data.census.download import downloaded  # requests is slow to import
 
-    url = files_url(FILE_PATH)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / url.rpartition("/")[2]
-        try:
-            download(url, path, patience_seconds)
+    try:
+        with downloaded(FILE_PATH, patience) as path:
             _check_zip(path)
             return cache_outlines(path)
-        except InputError as error:
-            raise DownloadError(
-                f"The Census outlines could not be downloaded: {str(error).rstrip('.')}. {BY_HAND}"
-            ) from None
+    except InputError as error:
+        raise DownloadError(
+            f"The Census outlines could not be downloaded: {str(error).rstrip('.')}. {BY_HAND}"
+        ) from None
+
+
+def cached_from_tigerweb(codes: "pd.Index[str]") -> Shapes | None:
+    """None unless the service has been asked for every one of these zones."""
+    found = _read_cache(TIGERWEB_CACHE_NAME, codes) or {}
+    return np.array(list(found.values()), dtype=object) if len(found) == len(codes) else None
+
+
+def fetch_from_tigerweb(codes: "pd.Index[str]", patience: Patience) -> None:
+    """Add what the cache lacks. What arrives before a failure is kept."""
+    from fleetswitch.data.census import tigerweb
+
+    if len(codes) > MOST_ZONES_FROM_TIGERWEB or not tigerweb.is_allowed():
+        return
+    known = _read_cache(TIGERWEB_CACHE_NAME, codes)
+    found: dict[str, bytes | None] = {}
+    try:
+        for batch in tigerweb.outlines(
+            [code for code in codes if code not in (known or {})], patience
+        ):
+            shapes = polygonal(shapely.from_geojson(list(batch.values()), on_invalid="ignore"))
+            found |= dict(zip(batch, shapely.to_wkb(_ashore(shapes)), strict=True))
+    except DownloadError as error:
+        raise DownloadError(f"Nor could they be had from TIGERweb: {error}.") from None
+    finally:
+        if any(found.values()):
+            path = cache_folder() / TIGERWEB_CACHE_NAME
+            with replacing(path) as draft:
+                if known is not None:
+                    shutil.copyfile(path, draft)
+                _store(draft, found.items())
+
+
+def _ashore(shapes: Shapes) -> Shapes:
+    """TIGER's outlines run out to sea, and the bundled counties' stop at the shore."""
+    if shapely.is_missing(shapes).all():
+        return shapes
+    counties = county_outlines(counties_near(shapely.total_bounds(in_one_piece(shapes))))
+    touched = np.unique(shapely.STRtree(counties).query(shapes, predicate="intersects")[1])
+    clipped = polygonal(shapely.intersection(shapes, shapely.union_all(counties[touched])))
+    return np.where(shapely.is_missing(clipped), shapes, clipped)
+
+
+def _store(path: Path, rows: Iterable[tuple[str, bytes | None]]) -> None:
+    with closing(sqlite3.connect(path)) as cache:
+        cache.execute("CREATE TABLE IF NOT EXISTS outlines (zone TEXT PRIMARY KEY, wkb BLOB)")
+        cache.executemany("REPLACE INTO outlines VALUES (?, ?)", rows)
+        cache.commit()
 
 
 def _check_zip(path: Path) -> None:
@@ -78,11 +134,9 @@ def cache_outlines(path: Path) -> int:
             f"{path.name} is not a Census file of 2020 ZCTAs: it has none under ZCTA5CE20. "
             "Other boundary files go to `fleetswitch plan --zones`."
         )
-    with replacing(cache_folder() / CACHE_NAME) as draft, closing(sqlite3.connect(draft)) as cache:
-        cache.execute("CREATE TABLE outlines (zone TEXT PRIMARY KEY, wkb BLOB)")
+    with replacing(cache_folder() / CACHE_NAME) as draft:
         for start in range(0, len(codes), FEATURES_PER_READ):
             part = codes.iloc[start : start + FEATURES_PER_READ]
             shapes = shapely.to_wkb(layer.polygons(part.index.to_numpy()).value)
-            cache.executemany("REPLACE INTO outlines VALUES (?, ?)", zip(part, shapes, strict=True))
-        cache.commit()
+            _store(draft, zip(part, shapes, strict=True))
     return len(codes)

@@ -7,18 +7,36 @@ from typing import Any
 import numpy as np
 import shapely
 
-from fleetswitch.data.census.bundle import counties, state_outlines
-from fleetswitch.geo.shapes import Shapes
+from fleetswitch.data.census.bundle import counties, outline_layer
+from fleetswitch.geo.shapes import Degrees, Shapes
 
 
-def county_outlines(codes: Iterable[str]) -> Shapes:
-    return np.array([_of_state(code[:2])[code] for code in codes], dtype=object)
+def county_outlines(codes: Iterable[str], *, coarse: bool = False) -> Shapes:
+    """To about 100 metres, or if `coarse` to about two kilometres."""
+    found = [_by_code("counties" if coarse else code[:2])[code] for code in codes]
+    return np.array(found, dtype=object)
+
+
+def state_outlines() -> Shapes:
+    """Coarse ones."""
+    return _layer("states")
+
+
+def counties_near(bounds: Degrees) -> list[str]:
+    """Those whose bounds meet [west, south, east, north]. The western Pacific lies below -180."""
+    every, (west, south, east, north) = counties(), bounds
+    meets = every["west"].le(east) & every["east"].ge(west)
+    return list(every.index[meets & every["south"].le(north) & every["north"].ge(south)])
 
 
 @cache
-def _of_state(state_fips: str) -> dict[str, Any]:
-    shapes = shapely.from_ragged_array(
-        shapely.GeometryType.MULTIPOLYGON, *state_outlines(state_fips)
+def _by_code(layer: str) -> dict[str, Any]:
+    prefix = layer.removeprefix("counties")
+    codes = [code for code in counties().index.tolist() if code.startswith(prefix)]
+    return dict(zip(codes, _layer(layer), strict=True))
+
+
+def _layer(name: str) -> Shapes:
+    return np.asarray(
+        shapely.from_ragged_array(shapely.GeometryType.MULTIPOLYGON, *outline_layer(name))
     )
-    codes = [code for code in counties().index.tolist() if code.startswith(state_fips)]
-    return dict(zip(codes, shapes, strict=True))

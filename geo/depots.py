@@ -109,8 +109,12 @@ def _from_list(table: Table) -> Noted[pd.DataFrame]:
         codes = cells.spread(match_keys(cells.values, zips=True))[lacking]
         points[lacking] = pd.concat([zctas()[["lon", "lat"]], other_zips()]).reindex(codes)
         ways.append(f"the centres of the ZIP codes in {zips[0]}, which may be a mile or more out")
-        if other_zips().index.isin(codes).any():
-            ways[-1] += " (PO boxes' and single firms' from GeoNames, CC BY 4.0)"
+        if len(boxes := other_zips().index.intersection(pd.Index(codes))):
+            ways[-1] += (
+                f". Those under a PO box's or single firm's code ({listing(boxes, 6)}) are "
+                "put at its "
+                "point from GeoNames (CC BY 4.0), in whichever zone holds that"
+            )
     if (lacking := np.isnan(points[:, 0])).any():
         raise table.bad_cell(
             table.rows[lacking][0],

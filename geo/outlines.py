@@ -1,5 +1,6 @@
 """Outlines for a region's ZCTAs: the user's, the Census Bureau's or, failing those, a sketch."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,17 +11,17 @@ from numpy.typing import NDArray
 
 from fleetswitch.data.census.bundle import zctas
 from fleetswitch.data.census.cache import is_offline
+from fleetswitch.data.census.patience import BRIEF
 from fleetswitch.data.tables.codes import Zones
-from fleetswitch.errors import DownloadError, InputError, listing
+from fleetswitch.errors import InputError, listing
 from fleetswitch.geo import census_outlines
 from fleetswitch.geo.layers import Layer
 from fleetswitch.geo.shapes import Shapes, polygonal, rounded
 from fleetswitch.geo.sketch import sketch_outlines
 from fleetswitch.notices import Noted, Notices
 
-# A plan that cannot reach the Bureau goes on with a sketch after this long.
-PATIENCE_SECONDS = 3.0
 CENSUS_SOURCE = "US Census Bureau, 2020 ZCTA boundaries"
+TIGERWEB_SOURCE = f"{CENSUS_SOURCE} from TIGERweb, clipped to the shore by fleetswitch"
 SKETCH_SOURCE = "sketched by fleetswitch; not real boundaries"
 
 
@@ -33,14 +34,20 @@ class Outlines:
 
 
 def official_outlines(zones: pd.DataFrame, *, offline: bool) -> Outlines:
-    shapes = census_outlines.cached_outlines(zones.index)
-    notices: list[str] = []
-    if shapes is None and not is_offline(offline):
-        try:
-            census_outlines.download_outlines(PATIENCE_SECONDS)
-            shapes = census_outlines.cached_outlines(zones.index)
-        except DownloadError as error:
-            notices.append(str(error))
+    """From the cache; or else the Bureau's file; or else its map service; or else a sketch."""
+    codes, notices = zones.index, []
+    routes: list[Callable[[], object]] = [
+        lambda: census_outlines.download_outlines(BRIEF),
+        lambda: census_outlines.fetch_from_tigerweb(codes, BRIEF),
+    ]
+    shapes, source = _cached(codes)
+    for route in routes:
+        if shapes is None and not is_offline(offline):
+            try:
+                route()
+            except InputError as error:
+                notices.append(str(error))
+            shapes, source = _cached(codes)
     if shapes is None or shapely.is_missing(shapes).all():
         notices.append(
             "Outlines are a sketch drawn from each zone's centre and area, not real boundaries. "
@@ -48,7 +55,13 @@ def official_outlines(zones: pd.DataFrame, *, offline: bool) -> Outlines:
         )
         kinds = np.full(len(zones), "sketch")
         return Outlines(rounded(sketch_outlines(zones)), kinds, SKETCH_SOURCE, tuple(notices))
-    return _completed(zones, Noted(shapes), "census", CENSUS_SOURCE)
+    return _completed(zones, Noted(shapes, tuple(notices)), "census", source)
+
+
+def _cached(codes: "pd.Index[str]") -> tuple[Shapes | None, str]:
+    if (shapes := census_outlines.cached_outlines(codes)) is not None:
+        return shapes, CENSUS_SOURCE
+    return census_outlines.cached_from_tigerweb(codes), TIGERWEB_SOURCE
 
 
 def user_outlines(zones: pd.DataFrame, layer: Layer, key_column: str | None) -> Outlines:

@@ -22,6 +22,7 @@ from fleetswitch.notices import Notices, notice_if, warning
 NAME_COLUMNS = (*KEY_NAMES, "name|id|code", ".*(name|code|id)")
 # Other countries have five-digit postcodes too, so a ZCTA must also lie where it should.
 NEAR_ZCTA_MILES = 30
+NEAR_TOWN_DEGREES = 0.3
 PART_OF_A_ZCTA = 0.5
 OVERLAP_SHARE = 0.02  # of the smaller zone; less is taken for a roughly drawn border
 
@@ -68,6 +69,7 @@ def read_own_zones(layer: Layer, key_column: str | None, tables: Sequence[Table]
     outlines = rounded(np.array(list(merged.values()), dtype=object))
     zones = (zctas() if are_zctas else zctas().iloc[:0]).reindex(list(merged)).rename_axis("zone")
     zones[["lon", "lat"]] = shapely.get_coordinates(shapely.point_on_surface(outlines))
+    zones = _with_nearest_town(zones)
     zones["land_sqmi"], area_source = _land_sqmi(
         table, codes, outlines, zones["land_sqmi"].to_numpy()
     )
@@ -79,6 +81,18 @@ def read_own_zones(layer: Layer, key_column: str | None, tables: Sequence[Table]
     attributes = table.with_column(key, codes)
     own = Outlines(outlines, np.full(len(zones), "user"), table.name, tuple(notices))
     return OwnZones(zones, own, are_zctas, attributes, key, area_source)
+
+
+def _with_nearest_town(zones: pd.DataFrame) -> pd.DataFrame:
+    """A zone that is no ZCTA takes the town and the wage of the nearest one, if that is near."""
+    lacking = np.flatnonzero(zones["place"].isna())
+    if not lacking.size:
+        return zones
+    tree = shapely.STRtree(shapely.points(zctas()[["lon", "lat"]].to_numpy()))
+    points = shapely.points(zones[["lon", "lat"]].to_numpy()[lacking])
+    found, nearest = tree.query_nearest(points, NEAR_TOWN_DEGREES, all_matches=False)
+    near = zctas()[["place", "wage_usd"]].iloc[nearest].set_axis(zones.index[lacking[found]])
+    return zones.fillna(near)
 
 
 def _key_column(table: Table, tables: Sequence[Table]) -> str | None:

@@ -8,11 +8,12 @@ from typing import Any
 import folium
 import pandas as pd
 import shapely
+from jinja2 import Template
 from markupsafe import Markup
 
 from fleetswitch.errors import InputError
 from fleetswitch.geo.shapes import Shapes
-from fleetswitch.maps.html import inert, render
+from fleetswitch.maps.html import asset, inert, render
 from fleetswitch.maps.open_map import OpenMap, verbatim
 from fleetswitch.maps.palette import INK, MUTED, Swatch
 
@@ -20,7 +21,17 @@ USGS_TILES = (
     "https://basemap.nationalmap.gov/arcgis/rest/services/USGSTopo/MapServer/tile/{z}/{y}/{x}"
 )
 NO_FLY_STYLE = {"color": "#b3261e", "weight": 1.5, "dashArray": "5 4", "fillOpacity": 0.1}
-LAND_STYLE = {"color": "#b4bbc3", "weight": 1, "fillColor": "#f6f4ee", "fillOpacity": 0.7}
+LAND_STYLE = {"color": "#c9cdd2", "weight": 1, "fillColor": "#f4f2ec", "fillOpacity": 0.9}
+BORDER_STYLE = {"color": "#39434e", "weight": 1.1, "fill": False}
+WATER = "#e0e9ef"
+
+
+@dataclass(frozen=True)
+class Label:
+    text: str
+    lon: float
+    lat: float
+    kind: str  # town; or beyond, for what is not in the plan
 
 
 @dataclass(frozen=True)
@@ -29,10 +40,12 @@ class Scene:
 
     shapes: Shapes
     frame: list[list[float]]
-    land: Shapes
+    land: Shapes  # counties in and round the region
+    borders: Shapes  # its own counties, or the nation's states
     no_fly: Shapes
     no_fly_label: str
     depots: pd.DataFrame | None
+    labels: list[Label]  # the first have the right of way
     credit: str
 
 
@@ -47,7 +60,12 @@ class Embedded:
 def base_map(frame: list[list[float]], basemap: str | None) -> folium.Map:
     """`basemap` is `usgs`, a tile address or `none`. Left out, USGS is offered but not loaded."""
     chart = OpenMap(
-        tiles=None, zoom_snap=0.1, maxZoom=19, font_size="13px", scroll_wheel_zoom=False
+        tiles=None,
+        control_scale=True,
+        zoom_snap=0.1,
+        maxZoom=19,
+        font_size="13px",
+        scroll_wheel_zoom=False,
     )
     if basemap in (None, "usgs"):
         tiles, credit = USGS_TILES, "USGS The National Map"
@@ -89,6 +107,11 @@ def zone_map(scene: Scene, zones: folium.GeoJson, basemap: str | None) -> folium
     if len(scene.land):
         shape_layer(scene.land, control=False, interactive=False, style=LAND_STYLE).add_to(chart)
     zones.add_to(chart)
+    if len(scene.borders):
+        shape_layer(scene.borders, control=False, interactive=False, style=BORDER_STYLE).add_to(
+            chart
+        )
+    chart.add_child(_TownLabels(scene.labels))
     add_no_fly(chart, scene.no_fly, scene.no_fly_label)
     if scene.depots is not None:
         group = folium.FeatureGroup("Depots").add_to(chart)
@@ -96,6 +119,20 @@ def zone_map(scene: Scene, zones: folium.GeoJson, basemap: str | None) -> folium
             icon = folium.DivIcon(icon_size=(16, 16), class_name="depot")
             folium.Marker([lat, lon], icon=icon, tooltip=inert(name)).add_to(group)
     return chart
+
+
+class _TownLabels(folium.MacroElement):
+    _template = Template(
+        "{% macro script(this, kwargs) %}{{ this.script }}"
+        "labelTowns({{ this._parent.get_name() }}, {{ this.labels | tojson }});{% endmacro %}"
+    )
+
+    def __init__(self, labels: Sequence[Label]) -> None:
+        super().__init__()  # type: ignore[no-untyped-call]
+        self.labels, self.script = (
+            [list(vars(label).values()) for label in labels],
+            asset("labels.js"),
+        )
 
 
 def add_no_fly(chart: folium.Map, areas: Shapes, label: str) -> None:

@@ -5,7 +5,7 @@ apart in grey and with any colour blindness.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ SERIES = ("#c27b00", "#4a9fd8", "#00805f", "#16386e", "#b0508a", "#555555")
 # From light to dark, so that the order survives grey print and colour blindness.
 RAMP = ("#f3f0c9", "#bfdca8", "#6fb6a0", "#2f7f96", "#1f3f73")
 NO_DATA = "no data"
+MOST_PATTERNED = 500  # more shapes than this are smaller than a pattern
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,8 @@ def fleet_label(fleet: Fleet) -> str:
     return fleet.name
 
 
-def swatches(fleets: Sequence[Fleet]) -> list[Swatch]:
-    """One for each fleet, in order, and then `NOT_SERVED`."""
+def swatches(fleets: Sequence[Fleet], shapes: int = 0) -> list[Swatch]:
+    """One for each fleet, in order, and then `NOT_SERVED`. Many shapes get no patterns."""
     plain = [fleet for fleet in fleets if not fleet.drones]
     flying = [fleet for fleet in fleets if fleet.drones]
     looks = {
@@ -55,4 +56,5 @@ def swatches(fleets: Sequence[Fleet]) -> list[Swatch]:
         depth = 2 * at / (len(flying) - 1) if len(flying) > 1 else 1
         rgb = (round(np.interp(depth, [0, 1, 2], channel)) for channel in DRONE_RAMP.T)
         looks[fleet] = "#" + bytes(rgb).hex(), PATTERNS[at % len(PATTERNS)]
-    return [*(Swatch(f.name, fleet_label(f), *looks[f]) for f in fleets), *NOT_SERVED]
+    found = [*(Swatch(f.name, fleet_label(f), *looks[f]) for f in fleets), *NOT_SERVED]
+    return found if shapes <= MOST_PATTERNED else [replace(each, pattern="") for each in found]

@@ -11,12 +11,16 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Bbox
 
+from fleetswitch.geo.shapes import MILES_PER_DEGREE
 from fleetswitch.maps.charts import STYLE, as_figure, axes_in_style
-from fleetswitch.maps.leaflet import LAND_STYLE, NO_FLY_STYLE, Scene
+from fleetswitch.maps.leaflet import BORDER_STYLE, LAND_STYLE, NO_FLY_STYLE, WATER, Scene
 from fleetswitch.maps.page import Figure
 from fleetswitch.maps.palette import INK, MUTED, Swatch
 
+MOST_LABELS_TRIED = 80
 HATCHES = {"": "", "dots": "...", "lines": "///", "grid": "+++", "bars": "|||", "crosses": "xxx"}
 
 
@@ -32,7 +36,7 @@ def save_slide(
         canvas = Canvas(figsize=(12.8, 7.2))
         handles = _draw(canvas.add_axes((0.38, 0.02, 0.61, 0.96)), scene, swatches, kinds)
         canvas.text(0.03, 0.94, fill(title, 26), size=21, weight="bold", va="top")
-        canvas.text(0.03, 0.8, fill(lead, 38), size=14, va="top", linespacing=1.4)
+        canvas.text(0.03, 0.8, fill(lead, 42), size=13, va="top", linespacing=1.4)
         canvas.text(0.03, 0.04, fill(f"Model estimate. {scene.credit}", 60), size=9, color=MUTED)
         canvas.legend(handles=handles, loc=(0.025, 0.16), fontsize=13, handleheight=1.4)
         canvas.savefig(path, dpi=150)
@@ -69,6 +73,8 @@ def _draw(
     plot(
         scene.shapes, facecolor="none", edgecolor=MUTED, linewidth=0.4 if len(kinds) < 500 else 0.1
     )
+    if len(scene.borders):
+        plot(scene.borders, facecolor="none", edgecolor=BORDER_STYLE["color"], linewidth=0.6)
     if len(scene.no_fly):
         plot(scene.no_fly, facecolor="none", edgecolor=NO_FLY_STYLE["color"], linestyle="--")
         handles.append(
@@ -81,5 +87,44 @@ def _draw(
     (south, west), (north, east) = scene.frame
     axes.set(xlim=(west, east), ylim=(south, north))
     axes.set_aspect(1 / np.cos(np.radians((south + north) / 2)))
-    axes.set_axis_off()
+    axes.set(xticks=[], yticks=[], facecolor=WATER)
+    axes.spines[:].set_visible(False)
+    axes.apply_aspect()
+    _add_labels(axes, scene, [_add_scale_bar(axes, scene)])
     return handles
+
+
+def _add_scale_bar(axes: Axes, scene: Scene) -> Bbox:
+    (south, west), (north, east) = scene.frame
+    across_miles = (east - west) * MILES_PER_DEGREE * np.cos(np.radians((south + north) / 2))
+    unit = 10 ** np.floor(np.log10(across_miles / 5))
+    miles = unit * max(each for each in (1, 2, 5) if each * unit <= across_miles / 5)
+    ends = [0.97 - miles / across_miles, 0.97]
+    axes.plot(ends, [0.02, 0.02], color=INK, linewidth=2, transform=axes.transAxes)
+    text = f"{miles:g} mile{'s' * int(miles != 1)}"
+    return axes.text(
+        0.97, 0.03, text, size=8, ha="right", transform=axes.transAxes
+    ).get_window_extent()
+
+
+def _add_labels(axes: Axes, scene: Scene, taken: list[Bbox]) -> None:
+    halo, frame = [withStroke(linewidth=2, foreground="white")], axes.get_window_extent()
+    for label in scene.labels[:MOST_LABELS_TRIED]:
+        colour = INK if label.kind == "town" else MUTED
+        text = axes.text(
+            label.lon,
+            label.lat,
+            label.text,
+            size=8,
+            color=colour,
+            ha="center",
+            va="center",
+            path_effects=halo,
+        )
+        box = text.get_window_extent().padded(6)
+        if all(frame.contains(*corner) for corner in box.corners()) and not box.count_overlaps(
+            taken
+        ):
+            taken.append(box)
+        else:
+            text.remove()

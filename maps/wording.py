@@ -11,6 +11,7 @@ from fleetswitch.engine.scenario import Scenario
 from fleetswitch.engine.switching.solver import Solution
 from fleetswitch.errors import listing
 from fleetswitch.maps.page import counted, number, percent, usd
+from fleetswitch.notices import notice_if
 
 STALE_AFTER_DAYS = 31
 NEEDS_APPROVAL = "Such flights need FAA approval."
@@ -46,6 +47,20 @@ def assumptions(scenario: Scenario) -> list[str]:
         + f" and {number(truck.extra_parcel_seconds)} seconds for each further parcel,"
         * bool(truck.extra_parcel_seconds)
         + f" and works {number(truck.shift_hours)} hours.",
+        *notice_if(
+            scenario.zone.local_wages,
+            "That wage is the nation's. Each zone's is scaled by light truck drivers' "
+            "median in its "
+            "metro area or state (US Bureau of Labor Statistics, May 2025).",
+        ),
+        *notice_if(
+            demand.business_share,
+            f"Businesses get {percent(demand.business_share, 0)} of each metro area's "
+            "parcels, shared "
+            "out by their addresses (HUD-USPS crosswalk, December 2025), at "
+            f"{number(demand.parcels_per_business_stop)} a stop. Drones can serve "
+            f"{percent(drone.business_share_served, 0)} of those stops.",
+        ),
         f"A drone costs {_drone_prices(drone)}. "
         f"It flies {number(drone.range_miles, 'any number of')} miles, can lift the parcels of "
         f"{percent(drone.light_share, 0)} of {'one-parcel ' * drone.single_parcels_only}stops, and "

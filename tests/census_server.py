@@ -2,8 +2,10 @@
 
 import io
 import json
+import re
 import tempfile
 import threading
+import time
 import zipfile
 from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -47,7 +49,10 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         url = urlsplit(self.path)
         self.server.paths.append(url.path)
+        self.server.requests.append((time.monotonic(), self.headers))
         fault = self.server.faults.pop(0) if self.server.faults else None
+        if isinstance(fault, float):  # seconds before it answers
+            self.server.closing.wait(fault)
         if fault == "silence":
             self.server.closing.wait(20)
         elif fault == "page":
@@ -56,6 +61,10 @@ class Handler(BaseHTTPRequestHandler):
             self.send(302, b"", Location="/data/missing_key.html")
         elif isinstance(fault, int):
             self.send(fault, b"busy", **{"Retry-After": "0"})
+        elif isinstance(fault, tuple):
+            self.send(fault[0], b"busy", **{"Retry-After": fault[1]})
+        elif url.path.startswith("/arcgis/"):
+            self.tigerweb(url.path, parse_qs(url.query))
         elif url.path.startswith("/data/"):
             self.api(url.path, parse_qs(url.query))
         else:
@@ -72,8 +81,40 @@ class Handler(BaseHTTPRequestHandler):
             ).encode()
         else:
             return self.send(401, b"")
-        sent = body[: len(body) // 2] if fault in ("half", "cut") else body
-        return self.send(200, sent, length=len(body) if fault == "cut" else None)
+        status, headers = 200, {"ETag": self.server.version} if self.server.version else {}
+        if "Range" in self.headers and self.headers["If-Range"] == self.server.version:
+            start = int(self.headers["Range"][6:-1])
+            headers["Content-Range"] = f"bytes {start}-{len(body) - 1}/{len(body)}"
+            status, body = 206, body[start:]
+        sent = body[: len(body) // 2] if fault in ("half", "cut", "stall") else body
+        self.send(
+            status,
+            b"" if fault == "trickle" else sent,
+            None if fault == "half" else len(body),
+            **headers,
+        )
+        while fault == "trickle" and not self.server.closing.wait(0.02):
+            self.wfile.write(b"P")
+        return fault == "stall" and self.server.closing.wait(20)
+
+    def tigerweb(self, path, query):
+        """Squares that reach out to sea. It has no 33039, and fails on more than 20 at once."""
+        if path.endswith("tigerWMS_Current/MapServer"):
+            names = {
+                3: "2020 Census ZIP Code Tabulation Areas Labels",
+                7: "2020 Census ZIP Code Tabulation Areas",
+            }
+            reply = {"layers": [{"id": at, "name": name} for at, name in names.items()]}
+        elif (
+            not path.endswith("/7/query")
+            or len(codes := re.findall(r"'(\d{5})'", query["where"][0])) > 20
+        ):
+            reply = {"error": {"code": 500, "message": "Error performing query operation"}}
+        else:
+            zones = zctas().loc[codes].drop("33039", errors="ignore")
+            shapes = shapely.buffer(shapely.points(zones[["lon", "lat"]]), 0.02, quad_segs=1)
+            reply = geopandas.GeoDataFrame({"GEOID": zones.index}, geometry=shapes).to_geo_dict()
+        self.send(200, json.dumps(reply).encode())
 
     def api(self, path, query):
         if path.endswith("_key.html"):
@@ -111,11 +152,16 @@ class Handler(BaseHTTPRequestHandler):
 class CensusServer(ThreadingHTTPServer):
     """Each entry of `faults` spoils one request, in order."""
 
-    def __init__(self):
+    def __init__(self, tls=None):
         super().__init__(("127.0.0.1", 0), Handler)
-        self.url = f"http://127.0.0.1:{self.server_port}"
+        self.socket = tls.wrap_socket(self.socket, server_side=True) if tls else self.socket
+        self.url = f"http{'s' * bool(tls)}://127.0.0.1:{self.server_port}"
+        self.requests, self.version = [], '"first"'
         self.faults, self.paths, self.closing = [], [], threading.Event()
         threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
+
+    def handle_error(self, *_):
+        pass  # a client that gives up is no fault
 
     def __exit__(self, *_):
         self.stop()

@@ -29,6 +29,7 @@ def _no_network_and_no_cache(tmp_path_factory):
         patch.setenv("FLEETSWITCH_OFFLINE", "1")
         patch.setenv("FLEETSWITCH_CACHE_DIR", str(tmp_path_factory.mktemp("empty-cache")))
         patch.delenv("CENSUS_API_KEY", raising=False)
+        patch.delenv("FLEETSWITCH_TIGERWEB_URL", raising=False)
         yield
 
 
@@ -89,7 +90,7 @@ def census(monkeypatch, tmp_path):
         monkeypatch.setenv("FLEETSWITCH_CACHE_DIR", str(tmp_path / "cache"))
         monkeypatch.setenv("FLEETSWITCH_CENSUS_FILES_URL", server.url)
         monkeypatch.setenv("FLEETSWITCH_CENSUS_API_URL", server.url)
-        monkeypatch.setattr("fleetswitch.data.census.download.BACKOFF_SECONDS", 0.01)
+        monkeypatch.setattr("fleetswitch.data.census.connection.BACKOFF_SECONDS", 0.01)
         yield server
 
 

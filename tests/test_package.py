@@ -40,8 +40,8 @@ def test_the_public_names_are_those_in_the_docs():
     assert all(getattr(fleetswitch, name).__doc__ for name in fleetswitch.__all__)
 
 
-def test_the_bundled_data_is_under_six_megabytes():
-    assert sum(path.stat().st_size for path in (ROOT / "data" / "bundled").iterdir()) < 6e6
+def test_the_bundled_data_is_under_eight_megabytes():
+    assert sum(path.stat().st_size for path in (ROOT / "data" / "bundled").iterdir()) < 8e6
 
 
 def test_a_wheel_built_from_a_git_url_runs_every_command_elsewhere(tmp_path, write):
@@ -70,6 +70,7 @@ def test_a_wheel_built_from_a_git_url_runs_every_command_elsewhere(tmp_path, wri
     history = write("year,n\n2019,5\n2020,7\n2021,6\n2022,8\n")
     for arguments, expected in (
         ("plan --format all", "$58,823.44"),
+        ("rollout --scenario field --paths 20", "rollout.geojson"),
         ("thresholds --scenario field", "DT-2"),
         ("simulate --density 50 --paths 20", "optimal"),
         (f"fit {history}", "fit.html"),

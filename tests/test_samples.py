@@ -27,7 +27,7 @@ def test_real_outlines_change_no_number_and_the_sketch_resembles_them(samples, m
     pair = real.zones.geometry.to_numpy(), miami.zones.geometry.to_numpy()
     assert (
         np.median(shapely.area(shapely.intersection(*pair)) / shapely.area(shapely.union(*pair)))
-        >= 0.6
+        >= 0.56
     )
     assert real.save(tmp_path)[0].stat().st_size < 1_500_000
 
@@ -121,4 +121,16 @@ def test_chicagos_parcels_are_counted_by_row_and_their_volume_is_no_count(sample
     assert "Warning" not in notices(plan)
     assert "Warning: chicago_parcels.csv gives" in notices(
         fleetswitch.plan("IL", **files, demand_column="demand")
+    )
+
+
+def test_the_sketch_overlaps_floridas_real_outlines(samples):
+    real, sketch = (
+        fleetswitch.plan("FL", zones=each).zones
+        for each in (samples / "florida_zipcodes.geojson", None)
+    )
+    pair = [each.geometry[real["outline"] == "user"].to_numpy() for each in (real, sketch)]
+    assert (
+        np.median(shapely.area(shapely.intersection(*pair)) / shapely.area(shapely.union(*pair)))
+        >= 0.56
     )

@@ -2,19 +2,19 @@
 
 import logging
 import os
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import census
 import pandas as pd
 import requests
 
-from fleetswitch.data.census import download
 from fleetswitch.data.census.bundle import zctas
 from fleetswitch.data.census.cache import cache_folder, is_offline
+from fleetswitch.data.census.connection import Session, address_of
+from fleetswitch.data.census.download import downloaded
+from fleetswitch.data.census.patience import LONG
 from fleetswitch.data.publishing import replacing
 from fleetswitch.errors import DownloadError, InputError
 
@@ -66,10 +66,7 @@ def _checked(raw: "pd.Series[Any]") -> "pd.Series[float]":
 
 
 def _from_summary_file(year: int) -> "pd.Series[Any]":
-    url = download.files_url(FILE_PATH.format(year))
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / url.rpartition("/")[2]
-        download.download(url, path)
+    with downloaded(FILE_PATH.format(year), LONG) as path:
         try:
             rows = pd.read_csv(path, sep="|", usecols=["GEO_ID", "B01003_E001"], dtype=str)
         except ValueError:
@@ -78,21 +75,12 @@ def _from_summary_file(year: int) -> "pd.Series[Any]":
     return rows.set_index(rows["GEO_ID"].str.removeprefix(ZCTA_PREFIX))["B01003_E001"]
 
 
-class _ApiSession(requests.Session):
-    """Gives the census client what it lacks: a base address, a time-out and clear failures."""
+class _ApiSession(Session):
+    """Gives the census client what it lacks: a base address and clear failures."""
 
     def get(self, url: str | bytes, *args: Any, **options: Any) -> requests.Response:
-        base = (os.environ.get("FLEETSWITCH_CENSUS_API_URL") or API_URL).rstrip("/")
-        try:
-            address = str(url).replace(API_URL, base, 1)
-            reply = super().get(address, *args, **options, timeout=download.TIMEOUT_SECONDS)
-        except requests.RequestException:
-            # Its own message would show the key.
-            raise download.TransientError("the server could not be reached") from None
-        if reply.status_code in download.TRANSIENT_STATUSES:
-            raise download.TransientError(
-                f"the server answered {reply.status_code}", reply.headers.get("Retry-After", "")
-            )
+        address = str(url).replace(API_URL, address_of("FLEETSWITCH_CENSUS_API_URL", API_URL), 1)
+        reply = super().get(address, *args, **options)
         if "<title>Missing Key</title>" in reply.text:
             raise DownloadError("the server says that no key reached it. Check CENSUS_API_KEY")
         if reply.status_code >= 400 and "/variables/" not in address:
@@ -114,11 +102,10 @@ def _urls_unlogged() -> Iterator[None]:
 
 def _from_api(year: int, key: str) -> "pd.Series[Any]":
     try:
-        with _ApiSession() as session, _urls_unlogged():
+        with _ApiSession(LONG) as session, _urls_unlogged():
             client = census.Census(key, session=session).acs5
-            rows = download.with_retries(
-                lambda: client.get((VARIABLE,), {"for": f"{GEOGRAPHY}:*"}, year=year),
-                download.TIMEOUT_SECONDS,
+            rows = session.with_retries(
+                lambda: client.get((VARIABLE,), {"for": f"{GEOGRAPHY}:*"}, year=year)
             )
         return pd.Series({str(row[GEOGRAPHY]): row[VARIABLE] for row in rows}, dtype=object)
     except DownloadError:

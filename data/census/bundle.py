@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from fleetswitch.data.files import BUNDLED
 
 BUNDLED_YEAR = 2022
+NATIONAL_WAGE_USD = 21.57  # light truck drivers' hourly median: BLS, May 2025
 SQ_METRES_PER_SQMI = 2_589_988.110336
 UNITS_PER_DEGREE = 10_000
 
@@ -17,7 +18,8 @@ UNITS_PER_DEGREE = 10_000
 def zctas() -> pd.DataFrame:
     """The 2020 ZCTAs, indexed by `zone`. Do not modify it."""
     with np.load(BUNDLED / "zctas.npz") as arrays:
-        return pd.DataFrame(dict(arrays)).set_index("zone")
+        columns = {name: arrays[name] for name in arrays}
+    return pd.DataFrame(columns | {"place": columns["place"].astype(str)}).set_index("zone")
 
 
 @cache
@@ -29,7 +31,7 @@ def other_zips() -> pd.DataFrame:
 
 @cache
 def counties() -> pd.DataFrame:
-    """Every county, indexed by its FIPS code in `county`. Do not modify it."""
+    """Every county, with its bounds, indexed by its FIPS code in `county`. Do not modify it."""
     return pd.read_csv(BUNDLED / "counties.csv", dtype={"county": str}).set_index("county")
 
 
@@ -39,8 +41,11 @@ def county_land_sqmi() -> "pd.Series[float]":
     return zctas().groupby("county")["land_sqmi"].sum()
 
 
-def state_outlines(state_fips: str) -> tuple[NDArray[np.float64], list[NDArray[np.int32]]]:
-    """The points and ragged offsets of a state's county multipolygons, in order of their codes."""
+def outline_layer(name: str) -> tuple[NDArray[np.float64], list[NDArray[np.int32]]]:
+    """The points and ragged offsets of some multipolygons, in order of their codes.
+
+    `name` is a state's code for its counties, or else `counties` or `states` for a coarse nation.
+    """
     with np.load(BUNDLED / "county_outlines.npz") as arrays:
-        points = arrays[f"{state_fips}_steps"].cumsum(axis=1).T.copy() / UNITS_PER_DEGREE
-        return points, [arrays[f"{state_fips}_offsets{level}"] for level in range(3)]
+        points = arrays[f"{name}_steps"].cumsum(axis=1).T.copy() / UNITS_PER_DEGREE
+        return points, [arrays[f"{name}_offsets{level}"] for level in range(3)]

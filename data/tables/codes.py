@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from fleetswitch.data.census.bundle import counties, zctas
+from fleetswitch.data.census.bundle import counties, other_zips, zctas
 from fleetswitch.data.tables.cells import Distinct, MissingColumnError, Table, Texts
 from fleetswitch.data.tables.headings import ADDRESS, Count, count_rank, direction, says
 from fleetswitch.errors import InputError, listing
@@ -165,7 +165,8 @@ class Zones:
 
 def _share_of_named(column: str, cells: Texts) -> float:
     is_add_on = says(column, r"4|four|ext\w*") and cells.str.len().max() <= 4
-    return 0.0 if is_add_on else float(is_zcta(match_keys(cells, zips=True)).mean())
+    keys = match_keys(cells, zips=True)
+    return 0.0 if is_add_on else float((is_zcta(keys) | keys.isin(other_zips().index)).mean())
 
 
 def distinct_codes(table: Table, column: str) -> Distinct:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fleetswitch.data.census.bundle import zctas
-from fleetswitch.data.tables.cells import Numbers, Positions, Table
+from fleetswitch.data.census.bundle import other_zips, zctas
+from fleetswitch.data.tables.cells import Distinct, Numbers, Positions, Table
 from fleetswitch.data.tables.codes import PLUS_FOUR, Zones, is_zcta
 from fleetswitch.data.tables.destinations import PREFIX
 from fleetswitch.data.tables.headings import Count, count_rank
@@ -17,10 +17,11 @@ from fleetswitch.data.tables.plausibility import share_of_market, volume_warning
 from fleetswitch.data.tables.reading import Reading, Records
 from fleetswitch.data.tables.stops import Stops, read_stops
 from fleetswitch.data.tables.timing import undated
-from fleetswitch.data.tables.zone_values import ZoneValues, unplaced
+from fleetswitch.data.tables.zone_values import ZoneValues, likely_typos, unplaced
 from fleetswitch.errors import InputError, listing
 from fleetswitch.notices import Noted, Notices, notice_if, warning
 
+Rows = np.typing.NDArray[np.bool_]
 Locator = Callable[[Numbers], Noted[Positions]]  # each point's zone, or -1
 # As a share of all carriers' parcels. Under it, a year's total would be next to nothing a day.
 LIKELY_A_DAYS = 0.35
@@ -124,7 +125,11 @@ def _placed(
         loose &= ~codes.spread(is_zcta(zones.keys(codes.values)))
     if lon_lat is not None and (rows := np.flatnonzero(loose & np.isfinite(lon_lat[:, 0]))).size:
         zone[rows], notices = locate(lon_lat[rows])
-    left = zone < 0
+    elsewhere = np.zeros(len(zone), bool)
+    if codes and zones.are_zctas and (zone < 0).any():
+        zone, elsewhere, remarks = _by_zip_point(name, codes, zone, per_day, zones, locate)
+        notices = tuple(dict.fromkeys(notices + remarks))
+    left = (zone < 0) & ~elsewhere
     if not left.any():
         return zone, {}, notices
     if not codes:
@@ -140,6 +145,40 @@ def _placed(
     is_total = (totals == 0) & (typed == "")
     lost, remarks = unplaced(name, "parcels a day", typed[~is_total], totals[~is_total], zones)
     return zone, lost, notices + remarks
+
+
+def _by_zip_point(
+    name: str, codes: Distinct, zone: Positions, per_day: Numbers, zones: Zones, locate: Locator
+) -> tuple[Positions, Rows, Notices]:
+    """Put PO boxes' and single firms' records in the zones that hold their ZIP codes' points.
+
+    Also returns which of them lie outside the plan.
+    """
+    keys = zones.keys(codes.values)
+    points = other_zips().reindex(keys).to_numpy()
+    has_point = np.isfinite(points[:, 0]) & ~likely_typos(codes.values, zones).to_numpy()
+    rows = (zone < 0) & has_point[codes.of_row]
+    if not rows.any():
+        return zone, rows, ()
+    used, host = np.unique(codes.of_row[rows]), np.full(len(keys), -1)
+    host[used], notices = locate(points[used])
+    zone = np.where(rows, host[codes.of_row], zone)
+    moves = dict.fromkeys(
+        f"{keys.iloc[at]} to {zones.codes[host[at]]}" for at in used if host[at] >= 0
+    )
+    outside, kind = rows & (zone < 0), "parcels a day under ZIP codes of PO boxes or single firms"
+    notices += notice_if(
+        moves,
+        f"{name}: {np.nansum(per_day[rows & ~outside]):,.0f} {kind} go to the zones that "
+        "hold those "
+        f"codes' points (GeoNames, CC BY 4.0): {listing(moves)}.",
+    )
+    notices += notice_if(
+        outside.any(),
+        f"{name}: {np.nansum(per_day[outside]):,.0f} {kind} lie outside this plan: "
+        f"{listing(keys.iloc[used[host[used] < 0]].unique(), 6)}.",
+    )
+    return zone, outside, notices
 
 
 def _per_day(records: Records, zone: Positions, zones: int) -> Numbers:

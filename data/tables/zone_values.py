@@ -24,7 +24,7 @@ def unplaced(
     """Of the codes that joined no zone, the totals of those that are not just another region's."""
     notices = []
     elsewhere = is_zcta(zones.keys(typed)) & zones.are_zctas
-    typos = _likely_typos(typed, zones) if zones.are_zctas else elsewhere
+    typos = likely_typos(typed, zones) if zones.are_zctas else elsewhere
     if typos.any():
         notices.append(
             warning(
@@ -45,10 +45,9 @@ def unplaced(
         typed = typed.mask(typed.str.contains(r"[^\W\d]{3}").astype(bool), "(not a ZIP code)")
     by_code = totals[lost].groupby(typed[lost].replace("", "(no code)"), sort=False).sum()
     if len(others := by_code.drop(typed[typos])):
-        why = " (PO boxes and single firms have no ZCTA)" if zones.are_zctas else ""
         notices.append(
             f"{name}: {others.sum():,.0f} {noun} are left unplaced, under codes that match no "
-            f"zone{why}: {_with_totals(others)}."
+            f"zone: {_with_totals(others)}."
         )
     return Noted({str(code): float(value) for code, value in by_code.items()}, tuple(notices))
 
@@ -57,7 +56,7 @@ def _with_totals(by_code: "pd.Series[float]") -> str:
     return listing(f"{code} ({value:,.0f})" for code, value in by_code.items())
 
 
-def _likely_typos(typed: Texts, zones: Zones) -> "pd.Series[bool]":
+def likely_typos(typed: Texts, zones: Zones) -> "pd.Series[bool]":
     """Four digits are New England's codes without their zero, but only in a file that has many."""
     is_short = typed.str.fullmatch(r"[1-9]\d{3}").astype(bool)
     if not is_short.any():

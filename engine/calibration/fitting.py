@@ -12,7 +12,7 @@ import numpy as np
 
 from fleetswitch.engine.arrays import Floats
 from fleetswitch.engine.calibration.driven import DrivenRoute
-from fleetswitch.engine.costs.parcel import average_stop, linehaul_hours_of
+from fleetswitch.engine.costs.parcel import average_stops, linehaul_hours_of
 from fleetswitch.engine.costs.stop import Stop, doors_of
 from fleetswitch.engine.scenario import Fleet, Scenario
 from fleetswitch.engine.sites import Sites, depot_linehaul_miles
@@ -134,14 +134,13 @@ def stop_counts(routes: Sequence[DrivenRoute]) -> Floats:
 def route_sites(scenario: Scenario, routes: Sequence[DrivenRoute]) -> Sites:
     miles, area = np.array([[route.depot_miles, route.area_sqmi] for route in routes]).T
     sites = Sites.plain(scenario, depot_linehaul_miles(scenario.zone, miles, area))
-    return replace(sites, parcels_per_stop=np.array([route.parcels.mean() for route in routes]))
+    return replace(sites, parcels_per_home=np.array([route.parcels.mean() for route in routes]))
 
 
 def modelled_stop(scenario: Scenario, fleet: Fleet, routes: Sequence[DrivenRoute]) -> Stop:
     density = np.array([route.parcels.sum() / route.area_sqmi for route in routes])
-    return average_stop(
-        *scenario.vehicles(fleet), fleet.drones, route_sites(scenario, routes), density
-    )
+    sites = route_sites(scenario, routes)
+    return average_stops(*scenario.vehicles(fleet), [fleet.drones], sites, density)[0]
 
 
 def modelled_hours(scenario: Scenario, routes: Sequence[DrivenRoute]) -> Hours:

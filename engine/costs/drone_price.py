@@ -26,11 +26,14 @@ def scan_drone_price(
 ) -> PriceScan:
     flies = np.array([fleet.drones > 0 for fleet in scenario.fleets])
     by_zone, everywhere = [], []
-    for price in USD_PER_MILE_TRIED:
-        priced = scenario.with_values({"drone.usd_per_mile": float(price)})
-        saved = trucks_alone_usd - usd_per_parcel(priced, sites, density)[flies] * parcels
-        by_zone.append(saved.max(axis=0, initial=-1e30))
-        everywhere.append(saved.sum(axis=1).max(initial=-1e30))
+    for prices in np.array_split(
+        USD_PER_MILE_TRIED, min(len(sites) // 40 + 1, len(USD_PER_MILE_TRIED))
+    ):
+        priced = scenario.with_columns({"drone.usd_per_mile": prices[:, None]})
+        usd = usd_per_parcel(priced, sites, np.tile(density, (len(prices), 1)))
+        saved = trucks_alone_usd - usd[flies] * parcels
+        by_zone += list(saved.max(axis=0, initial=-1e30))
+        everywhere += list(saved.sum(axis=2).max(axis=0, initial=-1e30))
     return PriceScan(
         np.maximum(by_zone, 0).sum(axis=1),
         _last_paying_price(np.array(by_zone)),

@@ -12,7 +12,7 @@ import numpy as np
 
 from fleetswitch.engine.arrays import Floats, Ints
 from fleetswitch.engine.costs.equipment import yearly_usd
-from fleetswitch.engine.costs.selective import selective_stop
+from fleetswitch.engine.costs.selective import selective_stops
 from fleetswitch.engine.costs.stop import SECONDS_PER_HOUR, Stop, doors_of
 from fleetswitch.engine.costs.swath import cycle_stop
 from fleetswitch.engine.parameters import DAYS_PER_YEAR, Drone, Truck
@@ -21,6 +21,7 @@ from fleetswitch.engine.sites import Sites
 
 DRONE_COMPONENTS = ("fly", "wait", "buy", "kit", "upkeep", "insure", "pilot")
 COMPONENTS = ("drive", "stops", "wage", "own", *DRONE_COMPONENTS)
+Work = dict[str, Floats]  # routes, miles, hours and flights a parcel, on a flying day
 
 
 @dataclass(frozen=True)
@@ -51,17 +52,25 @@ def cost_parcel(scenario: Scenario, fleet: Fleet, sites: Sites, density: Floats)
 def cost_parcels(
     scenario: Scenario, fleets: Sequence[Fleet], sites: Sites, density: Floats
 ) -> list[Parcel]:
-    """Fleets with the same van share the work of costing it alone."""
-    vans = {str(fleet.truck.given): scenario.vehicles(fleet) for fleet in fleets}
-    alone = {name: _work(*vehicles, 0, sites, density) for name, vehicles in vans.items()}
-    return [_cost(scenario, f, sites, density, alone[str(f.truck.given)]) for f in fleets]
+    """Fleets that differ only in their number of drones share most of the work."""
+    alike: dict[str, list[int]] = {}
+    for at, fleet in enumerate(fleets):
+        alike.setdefault(str((fleet.truck.given, fleet.drone.given)), []).append(at)
+    parcels: dict[int, Parcel] = {}
+    for members in alike.values():
+        truck, drone = scenario.vehicles(fleets[members[0]])
+        truck = sites.paying(truck)
+        counts = sorted({0, *(fleets[at].drones for at in members)})
+        stops = average_stops(truck, drone, counts, sites, density)
+        days = {count: _work(truck, stop, sites) for count, stop in zip(counts, stops, strict=True)}
+        parcels |= {at: _cost(scenario, fleets[at], truck, sites, days) for at in members}
+    return [parcels[at] for at in range(len(fleets))]
 
 
 def _cost(
-    scenario: Scenario, fleet: Fleet, sites: Sites, density: Floats, alone: dict[str, Floats]
+    scenario: Scenario, fleet: Fleet, truck: Truck, sites: Sites, days: dict[int, Work]
 ) -> Parcel:
-    truck, drone = scenario.vehicles(fleet)
-    day = _work(truck, drone, fleet.drones, sites, density) if fleet.drones else alone
+    drone, day, alone = scenario.vehicles(fleet)[1], days[fleet.drones], days[0]
     routes, closed_share = day["routes"], sites.no_fly_share(drone)
     flying_share = (1 - closed_share) * (1 - drone.grounded_share)
     if fleet.drones and (flying_share < 1).any():
@@ -104,11 +113,16 @@ def cheapest(usd: Floats) -> Ints:
     return np.asarray(np.argmax(usd <= usd.min(axis=0) * (1 + 1e-12), axis=0))
 
 
-def average_stop(truck: Truck, drone: Drone, drones: int, sites: Sites, density: Floats) -> Stop:
-    formula = selective_stop if drones and drone.dispatch == "selective" else cycle_stop
-    return formula(
-        truck, drone, drones, doors_of(truck, drone, sites), sites.stops_per_sqmi(density)
-    )
+def average_stops(
+    truck: Truck, drone: Drone, counts: Sequence[int], sites: Sites, density: Floats
+) -> list[Stop]:
+    """With each of these numbers of drones, which rise."""
+    where = doors_of(truck, drone, sites), sites.stops_per_sqmi(density)
+    in_cycles = [count for count in counts if not count or drone.dispatch == "all"]
+    stops = [cycle_stop(truck, drone, count, *where) for count in in_cycles]
+    if selective := counts[len(in_cycles) :]:
+        stops += selective_stops(truck, drone, selective, *where)
+    return stops
 
 
 def linehaul_hours_of(truck: Truck, sites: Sites) -> Floats:
@@ -118,11 +132,8 @@ def linehaul_hours_of(truck: Truck, sites: Sites) -> Floats:
     )
 
 
-def _work(
-    truck: Truck, drone: Drone, drones: int, sites: Sites, density: Floats
-) -> dict[str, Floats]:
+def _work(truck: Truck, stop: Stop, sites: Sites) -> Work:
     parcels_per_stop = sites.parcels_per_stop
-    stop = average_stop(truck, drone, drones, sites, density)
     linehaul_miles = sites.linehaul_miles * truck.road_circuity
     linehaul_hours = linehaul_hours_of(truck, sites)
     local_hours = truck.shift_hours - linehaul_hours

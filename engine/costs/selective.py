@@ -10,6 +10,8 @@ with n drones, each away for d of its stops, flies
 of them between two of its own, as in the study's cycle. It drives on meanwhile, so it never waits.
 """
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 
 from fleetswitch.engine.arrays import Floats
@@ -29,9 +31,10 @@ FLIGHT_PER_SPACING = 2.2
 STRAIGHTENING = 0.12  # a further part of a leg, saved when a stop's neighbours are flown too
 
 
-def selective_stop(
-    truck: Truck, drone: Drone, drones: int, doors: Doors, stops_per_sqmi: Floats
-) -> Stop:
+def selective_stops(
+    truck: Truck, drone: Drone, counts: Sequence[int], doors: Doors, stops_per_sqmi: Floats
+) -> Iterator[Stop]:
+    """The average stop with each of these numbers of drones."""
     spacing_miles = 1 / np.sqrt(stops_per_sqmi)
     leg_miles = LEG_PER_SPACING * truck.road_circuity * spacing_miles
     leg_hours = truck.leg_seconds / SECONDS_PER_HOUR
@@ -59,17 +62,16 @@ def selective_stop(
     paying = pool * np.exp(-np.minimum(least_miles / detour_miles, 600))
 
     run = np.minimum(paying, 1 - 1e-9)
-    flights = saved_miles = saved_hours = np.zeros_like(paying)
-    for _ in range(2):  # the more is flown, the longer the van takes from one stop to its next
-        stops_away = np.hypot(1, away_hours * (1 - flights) / (alone_hours - saved_hours))
-        per_van_stop = run * (1 - run ** (drones / stops_away)) / (1 - run)
-        flights = per_van_stop / (1 + per_van_stop)
-        saved_miles = flights * (least_miles + detour_miles + STRAIGHTENING * flights * leg_miles)
-        saved_hours = saved_miles / truck.local_mph + flights * spared_hours
-    return Stop(
-        leg_miles - saved_miles,
-        alone_hours - saved_hours,
-        flights,
-        flights * flight_miles,
-        np.zeros_like(flights),
-    )
+    log_run, endless_run = np.log(np.maximum(run, 1e-30)), run / (1 - run)
+    first_miles, further_miles = least_miles + detour_miles, STRAIGHTENING * leg_miles
+    for drones in counts:
+        flights, hours = np.zeros_like(paying), alone_hours
+        for _ in range(2):  # the more is flown, the longer the van takes from one stop to its next
+            stops_away = np.sqrt(1 + np.square(away_hours * (1 - flights) / hours))
+            per_van_stop = endless_run * (
+                1 - np.exp(np.maximum(drones * log_run / stops_away, -50))
+            )
+            flights = per_van_stop / (1 + per_van_stop)
+            saved_miles = flights * (first_miles + further_miles * flights)
+            hours = alone_hours - saved_miles / truck.local_mph - flights * spared_hours
+        yield Stop(leg_miles - saved_miles, hours, flights, flights * flight_miles, 0 * flights)

@@ -11,7 +11,6 @@ from fleetswitch.engine.parameters import Drone, Truck
 from fleetswitch.engine.sites import Sites
 
 SECONDS_PER_HOUR = 3600
-RANGE_CUTOFF_POWER = 4  # how sharply flights fall off as their mean nears the range
 
 
 @dataclass(frozen=True)
@@ -35,12 +34,16 @@ class Stop:
 
 
 def doors_of(truck: Truck, drone: Drone, sites: Sites) -> Doors:
-    parcels, blocked = sites.parcels_per_stop, sites.blocked_share(drone)
-    hours = truck.stop_minutes / 60 + (parcels - 1) * truck.extra_parcel_seconds / SECONDS_PER_HOUR
-    share, droppable_hours = sites.light_share(drone) * (1 - blocked), hours
+    def hours_with(parcels: Floats) -> Floats:
+        return truck.stop_minutes / 60 + (parcels - 1) * (
+            truck.extra_parcel_seconds / SECONDS_PER_HOUR
+        )
+
+    blocked, parcels = sites.blocked_share(drone), sites.open_parcels_per_stop(drone)
+    hours, share = hours_with(sites.parcels_per_stop), sites.light_share(drone) * (1 - blocked)
     if drone.single_parcels_only:
-        # Parcels a stop are taken as geometric, so that one stop in `parcels` has a single one.
-        share, droppable_hours = share / parcels, np.ones_like(hours) * truck.stop_minutes / 60
+        share, parcels = share / parcels, np.ones(len(sites))
+    droppable_hours = hours_with(parcels)
     if np.any(truck.stop_log_sd):
         droppable_hours = droppable_hours * _quickest(1 - blocked, truck.stop_log_sd)
     return Doors(hours, share, droppable_hours)
@@ -51,13 +54,14 @@ def handling_hours(drone: Drone) -> float:
 
 
 def in_range_share(drone: Drone, mean_flight_miles: Floats) -> Floats:
-    return np.asarray(1 / (1 + (mean_flight_miles / drone.range_miles) ** RANGE_CUTOFF_POWER))
+    """Flights fall off as the fourth power of their mean over the range (docs/accuracy.md)."""
+    return np.asarray(1 / (1 + np.square(np.square(mean_flight_miles / drone.range_miles))))
 
 
 def _quickest(kept_share: Floats, log_sd: float) -> Floats:
     """The mean of a lognormal's quickest part, over its whole mean.
 
-    The stops where a drone cannot drop, which are apartment blocks, are taken to be the slowest.
+    The stops where a drone cannot drop, such as apartment blocks, are taken to be the slowest.
     """
     scores, log_cdf = _normal_table()
     log_kept = np.log(np.maximum(kept_share, 1e-9))
@@ -68,5 +72,5 @@ def _quickest(kept_share: Floats, log_sd: float) -> Floats:
 
 @cache
 def _normal_table() -> tuple[Floats, Floats]:
-    scores = np.linspace(-10, 8, 4501)
+    scores = np.linspace(-10, 8, 18_001)
     return scores, np.log([math.erfc(-score / 2**0.5) / 2 for score in scores])

@@ -32,6 +32,9 @@ class RouteCosts:
 
 def van_for(scenario: Scenario, fleet: Fleet, site: Sites) -> Van:
     truck, drone = scenario.vehicles(fleet)
+    truck = truck.model_copy(
+        update={"wage_usd_per_hour": truck.wage_usd_per_hour * float(site.wage_factor[0])}
+    )
     return Van(truck, drone, fleet.drones, float(site.linehaul_miles[0]) * truck.road_circuity)
 
 
@@ -39,7 +42,12 @@ def stops_at(
     xy_miles: Floats, scenario: Scenario, fleet: Fleet, site: Sites, rng: np.random.Generator
 ) -> Stops:
     """Draw each stop's parcels and time, whether they are light, and whether a drone can drop."""
-    count, (truck, drone), mean = len(xy_miles), scenario.vehicles(fleet), site.parcels_per_stop[0]
+    count, (truck, drone) = len(xy_miles), scenario.vehicles(fleet)
+    # By a stream of its own, so that the other draws do not depend on there being businesses.
+    is_business, admits = rng.spawn(1)[0].random((2, count)) < np.array(
+        [site.business_share, [drone.business_share_served]]
+    )
+    mean = np.where(is_business, site.parcels_per_business, site.parcels_per_home)
     # Real stops have one parcel more often than Poisson's would, which matters only to some drones.
     parcels = (
         rng.geometric(1 / mean, count)
@@ -49,7 +57,8 @@ def stops_at(
     light, apartment, served = rng.random((3, count)) < np.array(
         [site.light_share(drone), site.multi_family_share, [drone.apartment_share_served]]
     )
-    parcels, blocked = np.minimum(parcels, truck.capacity_parcels).astype(int), apartment & ~served
+    parcels = np.minimum(parcels, truck.capacity_parcels).astype(int)
+    blocked = np.where(is_business, ~admits, apartment & ~served)
     slowness = np.empty(count)
     slowest_last = np.lexsort((rng.random(count), blocked))
     slowness[slowest_last] = np.sort(rng.lognormal(0, truck.stop_log_sd, count))

@@ -20,13 +20,12 @@ from itertools import permutations
 import numpy as np
 
 from fleetswitch.engine.arrays import Floats
-from fleetswitch.engine.switching.lattice import PRECISION, Lattice, Operator
+from fleetswitch.engine.switching.lattice import NEGLIGIBLE, PRECISION, Lattice, Operator
 
 TOLERANCE_OF_ROUND_TRIP = 1e-3
 # The horizon stops doubling at this many reviews, though never outside this range of days.
 MAX_REVIEWS = 8192
 MAX_HORIZON_DAYS = (256, 20_000)
-NEGLIGIBLE = 1e-15  # keeps chances clear of subnormal numbers, which are very slow
 
 
 @dataclass(frozen=True)

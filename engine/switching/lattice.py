@@ -4,23 +4,28 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
-from scipy import sparse
 
-from fleetswitch.engine.arrays import Floats
+from fleetswitch.engine.arrays import Floats, Ints
 from fleetswitch.engine.demand.process import chances_round, moves, season, trend_per_day
 from fleetswitch.engine.parameters import Demand
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 HALF_SPAN = math.log(10_000)
 COARSEST_STEP = 0.125
 STEP_PER_SD = 0.5
 MOST_ACCRUALS_KEPT = 2_000
+MOST_POINTS_DENSE = 400
+NEGLIGIBLE = 1e-15  # keeps chances clear of subnormal numbers, which are very slow
 
 # Values are bounded by the switching costs, so single precision is ample, and twice as quick.
 PRECISION = np.float32
 
-Operator = Floats | sparse.csr_array
+Operator: TypeAlias = "Floats | sparse.csr_array"
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,7 @@ class Lattice:
     discount_per_day: float
     finest_step: float
     _known: dict[object, Operator] = field(default_factory=dict, repr=False)
+    _known_moves: dict[object, list[tuple[Ints, Floats]]] = field(default_factory=dict, repr=False)
 
     @cached_property
     def step(self) -> float:
@@ -78,29 +84,49 @@ class Lattice:
 
     def _expectation(self, terms: Iterable[tuple[float, ...]]) -> Operator:
         """The weighted sum of expectations after some days, each with a shift in log density."""
+        parts = [
+            (steps, weight * chances)
+            for weight, days, shift in terms
+            for steps, chances in self._moves(days, shift)
+        ] or [(np.zeros((1, 1), int), np.zeros((1, 1)))]
+        steps, chances = (np.hstack(each) for each in zip(*parts, strict=True))
+        if len(steps) == 1:
+            chances = np.bincount(steps[0] - steps.min(), chances[0])[None]
+            steps = np.arange(steps.min(), steps.max() + 1)[None]
         points = len(self.states)
-        # Unless demand reverts, every state moves alike, and one row stands for them all.
-        rows = np.arange(points if self.demand.reverts else 1)
-        band = np.zeros((len(rows), 2 * points - 1))  # by how many steps a state moves
-        for weight, days, shift in terms:
-            for move in moves(self.demand, days):
-                mean = ((move.decay - 1) * self.states[rows] + move.shift + shift) / self.step
-                nearest = np.rint(mean)
-                chances = chances_round(mean - nearest, move.sd / self.step)
-                reach = chances.shape[1] // 2
-                steps = nearest.astype(int)[:, None] + np.arange(-reach, reach + 1)
-                column = np.clip(steps + points - 1, 0, 2 * points - 2)
-                np.add.at(band, (rows[:, None], column), weight * move.chance * chances)
-        used = np.flatnonzero(band.any(axis=0))
-        ends = np.clip(np.arange(points)[:, None] + used - (points - 1), 0, points - 1)
-        chances = np.broadcast_to(band[:, used], ends.shape).ravel()
-        starts = np.arange(points + 1) * len(used)
-        matrix = sparse.csr_array((chances.copy(), ends.ravel(), starts), (points, points))
-        matrix.sum_duplicates()
-        matrix.eliminate_zeros()
-        return _fastest(matrix)
+        starts = np.arange(points)[:, None]
+        return _matrix(
+            *np.broadcast_arrays(starts, np.clip(starts + steps, 0, points - 1), chances)
+        )
+
+    def _moves(self, days: float, shift: float) -> list[tuple[Ints, Floats]]:
+        """[state, outcome]: the grid steps moved, and their chances.
+
+        Unless demand reverts, every state moves alike, and one row stands for them all.
+        """
+        if (days, shift) in self._known_moves:
+            return self._known_moves[days, shift]
+        found = []
+        for move in moves(self.demand, days):
+            states = self.states if self.demand.reverts else self.states[:1]
+            mean = ((move.decay - 1) * states + move.shift + shift) / self.step
+            nearest = np.rint(mean)
+            chances = chances_round(mean - nearest, move.sd / self.step)
+            reach = chances.shape[1] // 2
+            found.append((nearest.astype(int)[:, None] + np.arange(-reach, reach + 1), chances))
+        if not self.demand.reverts:
+            self._known_moves[days, shift] = found
+        return found
 
 
-def _fastest(matrix: sparse.csr_array) -> Operator:
-    single: sparse.csr_array = matrix.astype(PRECISION)
-    return np.asarray(single.toarray()) if single.nnz > 0.1 * single.shape[0] ** 2 else single
+def _matrix(starts: Ints, ends: Ints, chances: Floats) -> Operator:
+    points = len(starts)
+    if points <= MOST_POINTS_DENSE or (
+        points <= 2000 and np.ptp(ends, axis=1).max() > 0.1 * points
+    ):
+        cells = np.bincount((starts * points + ends).ravel(), chances.ravel(), points**2)
+        return np.where(cells > NEGLIGIBLE, cells, 0).reshape(points, points).astype(PRECISION)
+    from scipy import sparse  # slow to import
+
+    places = starts.ravel(), ends.ravel()
+    return sparse.csr_array((chances.ravel().astype(PRECISION), places), (points, points))

@@ -2,22 +2,21 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from functools import lru_cache
 
 import numpy as np
 
 from fleetswitch.engine.arrays import Bools, Floats, Ints
 from fleetswitch.engine.costs.choices import Choices
+from fleetswitch.engine.parameters import Demand
 from fleetswitch.engine.scenario import Scenario
 from fleetswitch.engine.sites import Sites
 from fleetswitch.engine.switching.closed_form import Gbm
+from fleetswitch.engine.switching.dynamic_programming import DynamicProgram
 from fleetswitch.engine.switching.first_passage import chance_of_leaving
 from fleetswitch.engine.switching.ladder import fit_curves, solve_ladder
+from fleetswitch.engine.switching.lattice import Lattice
 from fleetswitch.engine.switching.policy import Policy
-
-if TYPE_CHECKING:
-    from fleetswitch.engine.switching.dynamic_programming import DynamicProgram
-    from fleetswitch.engine.switching.lattice import Lattice
 
 GBM_ANCHOR_DENSITY = 100.0
 # The finest grid step in log density, for many zones and for a single one.
@@ -138,18 +137,21 @@ def solve(
     return Solution(scenario, policy, density, closed[place], converged, reason, chances)
 
 
-def lattice_for(scenario: Scenario, discount_per_day: float, finest_step: float) -> "Lattice":
-    from fleetswitch.engine.switching.lattice import Lattice  # scipy is slow to import
+def lattice_for(scenario: Scenario, discount_per_day: float, finest_step: float) -> Lattice:
+    """Scenarios whose demand moves alike share a lattice, and the matrices that it has built."""
+    demand = scenario.demand
+    levels = {name for name in Demand.model_fields if "parcels" in name or "share" in name}
+    process = demand.model_dump(exclude=levels) | {"start_date": demand.first_day}
+    return _lattice(Demand(**process), review_days(scenario), discount_per_day, finest_step)
 
-    return Lattice(scenario.demand, review_days(scenario), discount_per_day, finest_step)
+
+_lattice = lru_cache(maxsize=2)(Lattice)
 
 
 def dynamic_program_for(
-    choices: Choices, sites: Sites, anchors: Floats, lattice: "Lattice"
-) -> tuple["DynamicProgram", Floats]:
+    choices: Choices, sites: Sites, anchors: Floats, lattice: Lattice
+) -> tuple[DynamicProgram, Floats]:
     """The dynamic programme of these sites, and the log density [state, site] of its grid."""
-    from fleetswitch.engine.switching.dynamic_programming import DynamicProgram
-
     log_density = lattice.states[:, None] + np.log(anchors)
     costs = choices.costs(sites, np.exp(log_density))
     return DynamicProgram(lattice, costs.daily_usd, costs.switch_usd), log_density

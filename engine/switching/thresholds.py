@@ -12,7 +12,7 @@ from fleetswitch.engine.sites import Sites
 from fleetswitch.engine.switching.solver import FINE_STEP, Solution, solve
 from fleetswitch.errors import InputError
 
-SEARCHED_DENSITIES = np.geomspace(1e-3, 1e9, 6001)
+SEARCHED_DENSITIES = np.geomspace(1e-3, 1e9, 3001)
 
 
 @dataclass(frozen=True)
@@ -42,10 +42,11 @@ def break_evens(choices: Choices, site: Sites) -> tuple[list[int], list[float]]:
     best = cheapest(choices.usd_per_sqmi(site, SEARCHED_DENSITIES[:, None]))[:, 0]
     at = np.flatnonzero(best[1:] != best[:-1])
     low, high = SEARCHED_DENSITIES[at], SEARCHED_DENSITIES[at + 1]
-    for _ in range(30 if at.size else 0):
-        middle = (low + high) / 2
-        is_below = cheapest(choices.usd_per_sqmi(site, middle[:, None]))[:, 0] == best[at]
-        low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
+    for _ in range(5 if at.size else 0):
+        tried = np.linspace(low, high, 65)
+        is_below = cheapest(choices.usd_per_sqmi(site, tried[..., None]))[..., 0] == best[at]
+        first, step = np.clip(is_below.argmin(axis=0), 1, None), np.arange(len(at))
+        low, high = tried[first - 1, step], tried[first, step]
     return [int(best[0]), *best[at + 1].tolist()], high.tolist()
 
 

@@ -103,7 +103,7 @@ def load_territory(request: Request, scenario: Scenario, *, drawn: bool) -> Terr
     return Territory(
         name=name,
         kind=kind,
-        zones=zones.assign(population=people),
+        zones=zones.assign(population=people, business_residents=_businesses(zones, people)),
         land_source=land_source,
         population=population,
         parcels=parcels,
@@ -116,6 +116,13 @@ def load_territory(request: Request, scenario: Scenario, *, drawn: bool) -> Terr
         airspace=airspace,
         input_files=files_among(*inputs),
     )
+
+
+def _businesses(zones: pd.DataFrame, people: "pd.Series[float]") -> "pd.Series[float]":
+    """The bundled figures, in step with the region's people; or, without any, a zone's people."""
+    known = zones["business_residents"].notna() & people.notna()
+    growth = people[known].sum() / max(zones["population"][known].sum(), 1)
+    return (zones["business_residents"] * growth).fillna(people)
 
 
 def instructions_of(request: Request) -> Instructions:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fleetswitch.data.census.bundle import county_land_sqmi
+from fleetswitch.data.census.bundle import NATIONAL_WAGE_USD, county_land_sqmi
 from fleetswitch.data.tables.demand import OwnDemand
 from fleetswitch.data.tables.reading import Reading
 from fleetswitch.data.tables.zone_values import ZoneValues
@@ -23,6 +23,8 @@ from fleetswitch.geo.depots import Depots
 from fleetswitch.geo.outlines import Outlines
 from fleetswitch.geo.spread import Spread
 from fleetswitch.notices import Notices
+
+GEONAMES = "GeoNames (geonames.org), CC BY 4.0"
 
 
 @dataclass(frozen=True)
@@ -67,11 +69,12 @@ class Territory:
             "land area": self.land_source,
             "population": self.population and self.population.source,
             "parcels": self.parcels.source if self.parcels else estimated,
+            "towns": self.zones["place"].notna().any() and GEONAMES,
             "current fleets": self.current and self.current.source,
             "outlines": self.outlines and self.outlines.source,
             "no-fly areas": self.airspace and self.airspace.source,
         }
-        return {kind: source for kind, source in sources.items() if source}
+        return {kind: str(source) for kind, source in sources.items() if source}
 
     @property
     def site_codes(self) -> np.typing.NDArray[np.object_]:
@@ -108,6 +111,8 @@ class Territory:
         return Places(
             land_sqmi=land,
             residents=zones["population"].to_numpy(dtype=float),
+            business_residents=zones["business_residents"].to_numpy(dtype=float),
+            wage_factor=(zones["wage_usd"] / NATIONAL_WAGE_USD).fillna(1).to_numpy(dtype=float),
             own_parcels=own.values.to_numpy(dtype=float) / open_share if own else None,
             depot_miles=self.depots.straight_miles if self.depots else None,
             served_sqmi=zones["county"].map(county_land_sqmi()).fillna(land.sum()).to_numpy(float),

@@ -7,7 +7,7 @@ from pathlib import Path
 from fleetswitch.data.census import acs
 from fleetswitch.data.census.bundle import BUNDLED_YEAR, zctas
 from fleetswitch.data.census.cache import cache_folder, is_offline
-from fleetswitch.data.census.download import TIMEOUT_SECONDS
+from fleetswitch.data.census.patience import LONG
 from fleetswitch.errors import InputError
 from fleetswitch.geo import census_outlines
 
@@ -36,5 +36,5 @@ def fetch(
             f"This run is offline, so the outlines cannot be fetched. {census_outlines.BY_HAND}"
         )
     else:
-        count = census_outlines.download_outlines(TIMEOUT_SECONDS)
+        count = census_outlines.download_outlines(LONG)
     yield Fetched(cache_folder(), None, count)

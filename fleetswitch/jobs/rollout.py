@@ -84,7 +84,8 @@ def rollout_of(
         raise InputError("No fleet has drones, so there is nothing to start. Add one to --fleets.")
     work, terms = territory.workload(scenario).require_demand(territory.name), Terms(scenario)
     site, codes = pd.factorize(territory.site_codes[work.planned])
-    if not 2 <= paths <= (most := min(MOST_PATHS, MOST_PATHS_TIMES_SITES // len(codes))):
+    most = min(MOST_PATHS, MOST_PATHS_TIMES_SITES // len(codes))
+    if not 2 <= paths <= most:
         raise InputError(f"--paths cannot be {paths:,}. Here, use 2 to {most:,}.")
     terms.refuse_too_many_states(len(codes))
 

@@ -7,7 +7,7 @@ function detailOf(data, step, at) {
   const heading = element(
     "h3",
     {},
-    `${data.names[at]}: ${data.swatches[kind].label.replace(/^(Trucks|No) /, (word) => word.toLowerCase())}`,
+    `${data.titles[at]}: ${data.swatches[kind].label.replace(/^(Trucks|No) /, (word) => word.toLowerCase())}`,
   );
   const note = data.notes[at] ? element("p", {}, `Note: ${data.notes[at]}.`) : "";
   if (kind >= data.fleets) return [heading, note];

@@ -63,6 +63,7 @@ function mainMap(map, zones, data, state, select) {
   }
 
   keepFramed(map, data.frame);
+  if (data.unit === "zone") map.labelZones(zones, data.names);
   map.on("zoomend", drawDots);
   map.on("focus", () => map.scrollWheelZoom.enable());
   map.on("blur", () => map.scrollWheelZoom.disable());
@@ -104,7 +105,7 @@ function tooltipOf(data, step, at) {
   return element(
     "div",
     {},
-    element("strong", {}, data.names[at]),
+    element("strong", {}, data.titles[at]),
     lines.map((line) => element("div", {}, line)),
   );
 }

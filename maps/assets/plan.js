@@ -55,7 +55,9 @@ function startPlan(map, zones) {
   }
 
   byId("layer").append(...layers.map(({ key, label }) => element("option", { value: key }, label)));
-  byId("names").append(...data.names.map((value) => element("option", { value })));
+  byId("names").append(
+    ...[...new Set([...data.names, ...data.places])].map((value) => element("option", { value })),
+  );
   byId("layer").addEventListener("change", (event) => {
     state.layer = layers[event.target.selectedIndex];
     paint();
@@ -73,15 +75,18 @@ function startPlan(map, zones) {
   setDemand(data.today);
 }
 
-// An exact name first, then a county's or ZCTA's code, then any part of a name.
+// An exact name first, then a town or a code, then any part of one. A town gives its busiest zone.
 function findZone(data, typed) {
   const names = data.names.map((name) => name.toLowerCase());
-  const found = [
-    names.indexOf(typed),
-    data.codes.findIndex((codes) => codes.split(" ").includes(typed)),
-    names.findIndex((name) => name.includes(typed)),
+  const words = data.codes.map((codes) => codes.toLowerCase().split("|"));
+  const busiest = [...names.keys()].sort((a, b) => data.parcels[b] - data.parcels[a]);
+  const tests = [
+    (at) => names[at] === typed,
+    (at) => words[at].includes(typed),
+    (at) => names[at].includes(typed),
+    (at) => words[at].some((word) => word.includes(typed)),
   ];
-  return found.find((at) => at >= 0) ?? -1;
+  return tests.map((test) => busiest.find(test)).find((at) => at !== undefined) ?? -1;
 }
 
 async function save(name, gzipBase64) {

@@ -43,7 +43,7 @@ function showTotals(data, step) {
 
 function showNearest(data, jump) {
   const rows = data.nearest.map(({ at, zone, move, density, trigger }) => [
-    zoneButton(zone, at, jump),
+    zoneButton(`${zone} ${data.unit === "zone" ? data.places[at] : ""}`.trim(), at, jump),
     move,
     format.figure(density),
     format.figure(trigger),
@@ -99,6 +99,7 @@ function columnsOf(data) {
   ];
   return [
     { label: data.unit === "zone" ? "Zone" : "County", value: (step, at) => data.names[at] },
+    { label: "Town", value: (step, at) => data.places[at], show: (town) => town },
     {
       label: "Fleet",
       value: (step, at) => step.fleet[at],
@@ -118,11 +119,11 @@ function columnsOf(data) {
 
 function zoneTable(data, state, jump) {
   const columns = columnsOf(data);
-  const sort = { column: 4, direction: -1 };
+  const sort = { column: 5, direction: -1 };
   let limit = ROWS_AT_FIRST;
 
   function sortBy(column) {
-    sort.direction = sort.column === column ? -sort.direction : column < 2 ? 1 : -1;
+    sort.direction = sort.column === column ? -sort.direction : column < 3 ? 1 : -1;
     sort.column = column;
     draw();
     byId("table").querySelectorAll("th button")[column].focus();
@@ -146,7 +147,7 @@ function zoneTable(data, state, jump) {
           show ? show(value(state.step, at)) : zoneButton(data.names[at], at, jump),
         ),
       ),
-      2,
+      3,
     );
     drawn.tHead.rows[0].cells[sort.column].setAttribute(
       "aria-sort",

@@ -1,21 +1,26 @@
 """A region as something to draw: its zones, or the nation's counties, and what lies round them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 import pandas as pd
+import shapely
 
+from fleetswitch.data.census.bundle import zctas
 from fleetswitch.data.census.regions import county_labels
 from fleetswitch.engine.arrays import Bools, Floats, Ints
-from fleetswitch.geo.counties import county_outlines
+from fleetswitch.geo.counties import counties_near, county_outlines, state_outlines
 from fleetswitch.geo.display import for_display, frame_on_demand
-from fleetswitch.inputs.territory import Territory, Workload
-from fleetswitch.maps.leaflet import Scene
+from fleetswitch.geo.insets import INSETS, NATION_FRAME, inset
+from fleetswitch.geo.shapes import in_one_piece
+from fleetswitch.inputs.territory import GEONAMES, Territory, Workload
+from fleetswitch.maps.leaflet import Label, Scene
 
 # More ZCTAs than any state has are drawn by county.
 MOST_ZONES_DRAWN = 5_000
-NATION_FRAME = [[24.5, -124.8], [49.4, -66.9]]
+MOST_TOWNS, MOST_TOWNS_BEYOND = 600, 60
+WIDE_DEGREES = 2
 
 
 @dataclass(frozen=True)
@@ -24,7 +29,8 @@ class Units:
 
     kind: str
     names: list[str]
-    codes: list[str]  # other words that find each unit
+    places: list[str]  # a zone's town, or that of a county's largest zone
+    codes: list[str]  # other words that find each unit, between bars
     of_zone: Ints
     planned: Bools  # by zone
 
@@ -33,11 +39,23 @@ class Units:
         zones = territory.zones
         if len(zones) <= MOST_ZONES_DRAWN or zones["county"].isna().any():
             names = zones.index.tolist()
-            return cls("zone", names, [""] * len(names), np.arange(len(names)), work.planned)
+            places = zones["place"].fillna("").tolist()
+            return cls("zone", names, places, places, np.arange(len(names)), work.planned)
         of_zone, counties = pd.factorize(zones["county"], sort=True)
-        members = zones.index.to_series().groupby(zones["county"]).agg(" ".join)
-        codes = (members.index + " " + members).tolist()
-        return cls("county", county_labels(list(counties)).tolist(), codes, of_zone, work.planned)
+        words: list[dict[str, None]] = [{county: None} for county in counties]
+        largest_first = np.argsort(-zones["population"].fillna(0).to_numpy())
+        found = zip(
+            of_zone.tolist(), zones["place"].fillna("").tolist(), zones.index.tolist(), strict=True
+        )
+        for unit, place, code in np.array(list(found), dtype=object)[largest_first].tolist():
+            words[unit] |= {place: None, code: None}
+        names, places = county_labels(list(counties)).tolist(), [list(each)[1] for each in words]
+        return cls("county", names, places, list(map("|".join, words)), of_zone, work.planned)
+
+    @property
+    def titles(self) -> list[str]:
+        pairs = zip(self.names, self.places, strict=True)
+        return [f"{name} {place}".strip() if self.kind == "zone" else name for name, place in pairs]
 
     def total(self, of_planned: Floats) -> Floats:
         sums = np.bincount(self.of_zone[self.planned], of_planned, minlength=len(self.names))
@@ -48,20 +66,71 @@ class Units:
         return self.total(of_planned * weights) / np.where(total > 0, total, np.nan)
 
 
-def scene_of(territory: Territory, work: Workload, units: Units) -> Scene:
-    airspace, outlines = territory.airspace, territory.outlines
+def scene_of(territory: Territory, work: Workload, units: Units, *, insets: bool = True) -> Scene:
+    """Without `insets`, every part of the nation stays where it is."""
+    airspace, outlines, zones = territory.airspace, territory.outlines, territory.zones
     assert outlines is not None
-    counties = county_outlines(sorted(territory.zones["county"].dropna().unique()))
-    no_fly, label = (airspace.widest.areas, airspace.label) if airspace else (counties[:0], "")
+    own, nothing = sorted(zones["county"].dropna().unique()), np.empty(0, dtype=object)
+    parcels = np.bincount(units.of_zone, np.nan_to_num(work.all_parcels)).astype(float)
+    depots = territory.depots.places if territory.depots else None
     if units.kind == "county":
-        shapes, counties, no_fly = counties, counties[:0], no_fly[:0]
-        credit = "County outlines: US Census Bureau, simplified."
+        shapes, borders = for_display(county_outlines(own, coarse=True), state_outlines())
+        land, no_fly, credit = nothing, nothing, "County outlines: US Census Bureau, simplified."
+        frame = NATION_FRAME if territory.kind == "nation" else frame_on_demand(shapes, parcels)
+        labels = _towns(zones)
     else:
-        shapes, credit = outlines.shapes, f"Outlines: {outlines.source}."
+        frame = frame_on_demand(in_one_piece(outlines.shapes), parcels)
+        near, is_wide = _counties_round(frame)
+        shapes, land, borders, no_fly = for_display(
+            outlines.shapes,
+            county_outlines(near, coarse=is_wide),
+            county_outlines(own, coarse=is_wide),
+            airspace.widest.areas if airspace else nothing,
+        )
+        credit = f"Outlines: {outlines.source}."
         if (outlines.kinds == "sketch").all():
             credit = "Zone outlines are a sketch from centres and areas, not real boundaries."
-    shapes, counties, no_fly = for_display(shapes, counties, no_fly)
-    parcels = np.bincount(units.of_zone, np.nan_to_num(work.all_parcels)).astype(float)
-    frame = NATION_FRAME if territory.kind == "nation" else frame_on_demand(shapes, parcels)
-    depots = territory.depots.places if territory.depots else None
-    return Scene(shapes, frame, counties, no_fly, label, depots, credit)
+        others = zctas()[zctas()["county"].isin(set(near) - set(own))]
+        labels = _towns(zones) + (_towns(others, "beyond")[:MOST_TOWNS_BEYOND] if own else [])
+    if insets and territory.kind == "nation":
+        shapes, borders = (
+            shapely.transform(each, lambda xy: inset(xy).round(3)) for each in (shapes, borders)
+        )
+        moved = inset(np.array([[label.lon, label.lat] for label in labels]))
+        labels = [
+            Label(each.label, each.centre[0], each.label_lat, "beyond") for each in INSETS
+        ] + [
+            replace(label, lon=lon, lat=lat)
+            for label, (lon, lat) in zip(labels, moved, strict=True)
+        ]
+        if depots is not None:
+            depots = depots.assign(
+                **dict(zip(("lon", "lat"), inset(depots[["lon", "lat"]].to_numpy()).T, strict=True))
+            )
+    credit += f" Town names: {GEONAMES}." * bool(labels)
+    no_fly_label = airspace.label if airspace else ""
+    return Scene(shapes, frame, land, borders, no_fly, no_fly_label, depots, labels, credit)
+
+
+def _counties_round(frame: list[list[float]]) -> tuple[list[str], bool]:
+    """Enough to fill a wide window, and whether they are so many that coarse outlines will do."""
+    (south, west), (north, east) = frame
+    size = max(north - south, east - west, 0.25)
+    bounds = np.array([west - 1.5 * size, south - size, east + 1.5 * size, north + size])
+    return counties_near(bounds), size > WIDE_DEGREES
+
+
+def _towns(zones: pd.DataFrame, kind: str = "town") -> list[Label]:
+    """The largest first, each at the point of the zone that is nearest to its people's centre."""
+    named = zones[zones["place"].notna()]
+    people = named[["population", "business_residents"]].sum(axis=1).to_numpy() + 1
+    lon_lat = named[["lon", "lat"]].to_numpy()
+    town = pd.factorize(named["place"] + named["county"].fillna("").str[:2])[0]
+    total = np.bincount(town, people)
+    centre = np.column_stack([np.bincount(town, people * each) / total for each in lon_lat.T])
+    order = np.lexsort((np.square(lon_lat - centre[town]).sum(axis=1), town))
+    rows = order[np.unique(town[order], return_index=True)[1]][np.argsort(-total)[:MOST_TOWNS]]
+    return [
+        Label(name, round(lon, 4), round(lat, 4), kind)
+        for name, (lon, lat) in zip(named["place"].iloc[rows], lon_lat[rows].tolist(), strict=True)
+    ]

@@ -117,7 +117,7 @@ def test_a_plan_given_back_to_itself_says_why_any_zone_changes(tmp_path, day):
     again = fleetswitch.plan(depots=depots, settings=settings, current=tmp_path)
     changed = [change["zone"] for change in again.summary["changes"]]
     assert changed
-    assert again.zones.set_index("zone")["note"][changed].str.contains("the coming weeks").all()
+    assert again.zones.set_index("zone")["note"][changed].str.contains("the time ahead").all()
     assert f"the triggers for {day} decide" in notices(again.summary)
 
 

@@ -68,6 +68,10 @@ def test_every_column(plan, row):
     day, alone, (down_at, up_at) = zone.day(zone.fleet), zone.day("TO"), zone.triggers
     expected = {
         "zone": zone.code,
+        "place": plan.zones["place"][row],  # see test_real_places.py
+        "business": 0,
+        "wage": by_hand.TRUCK.wage_usd_per_hour,
+        "p_pays": None,
         "county": zone.code[:5],
         "population": zone.people,
         "land_sqmi": zone.land_sqmi,
@@ -147,7 +151,8 @@ def test_every_key_of_a_plans_summary(plan):
             "format": 1,
             "region": "your zones",
             "scenario": "study",
-            "recommendation": "Change 2 zones and put drones on the vans in 2 of 3 zones, "
+            "recommendation": "The study's model finds: change 2 zones and put drones on the vans "
+            "in 2 of 3 zones, "
             f"most often 2 to a van, for {percent}% less than trucks alone.",
             "population": 180_800,
             **{key: whole[key] for key in ("zones", "parcels", "trucks", "drones", "saving")},
@@ -156,6 +161,13 @@ def test_every_key_of_a_plans_summary(plan):
             "saving_per_year": 365 * whole["saving"],
             "working_days": 365,
             "parcels_left_out": FAR.parcels,
+            "odds": None,
+            "equipment_usd": sum(
+                zone.parcels
+                / zone.day(zone.fleet)["load"]
+                * (FLEETS[zone.fleet] * by_hand.DRONE.price_usd + by_hand.DRONE.van_kit_usd)
+                for zone in SERVED[1:]
+            ),
             "peak": None,
             "reading": None,
             "against_trucks": {
@@ -337,7 +349,9 @@ def test_every_key_and_column_of_sensitivity(cli, tmp_path, monkeypatch):
             "no_data": [],
             "out_of_reach": [],
             "reading": None,
-            "tornado": [{"key": "drone.usd_per_mile", **swing}],
+            "tornado": [
+                {"key": "drone.usd_per_mile", "name": "Drone's cost a mile", "unit": "$", **swing}
+            ],
             "drones_stop_paying_usd_per_mile": {
                 "any_zone": last_price(SERVED[2:]),
                 "one_fleet_everywhere": last_price(SERVED),

@@ -11,6 +11,7 @@ from fleetswitch.engine.scenario import NO_DEMAND
 from fleetswitch.engine.sites import Sites
 from fleetswitch.geo.shapes import WGS84
 from fleetswitch.jobs.decision import Decision
+from fleetswitch.jobs.plan import FleetPlan
 from fleetswitch.maps.views.plan.wording import LOOKS_AHEAD
 from fleetswitch.maps.wording import WHY_NOT_PLANNED
 
@@ -22,7 +23,8 @@ AMOUNT_COLUMNS = {
 }
 
 
-def zone_frame(decision: Decision, p_pays: Floats) -> geopandas.GeoDataFrame:
+def zone_frame(planned: FleetPlan) -> geopandas.GeoDataFrame:
+    decision = planned.decision
     territory, outlines = decision.territory, decision.territory.outlines
     assert outlines is not None
     scenario, work, plan = decision.scenario, decision.workload, decision.allocation
@@ -44,6 +46,7 @@ def zone_frame(decision: Decision, p_pays: Floats) -> geopandas.GeoDataFrame:
     down_at, up_at = decision.triggers
     columns: dict[str, object] = {
         "zone": zones.index,
+        "place": zones["place"],
         "county": zones["county"],
         "population": zones["population"].round(),
         "land_sqmi": zones["land_sqmi"],
@@ -60,7 +63,7 @@ def zone_frame(decision: Decision, p_pays: Floats) -> geopandas.GeoDataFrame:
         "up_at": spread(up_at, np.nan),
         "down_at": spread(down_at, np.nan),
         "p_switch": spread(decision.switch_chance, np.nan),
-        "p_pays": spread(p_pays, np.nan),
+        "p_pays": spread(planned.p_pays, np.nan),
         "was": was,
         "switch_usd": np.nan if current is None else spread(decision.switch_usd),
         "depot": territory.depots and territory.depots.of_zone,
@@ -68,6 +71,8 @@ def zone_frame(decision: Decision, p_pays: Floats) -> geopandas.GeoDataFrame:
         "no_fly": decision.of_own_drone(Sites.no_fly_share),
         "light": decision.of_own_drone(Sites.light_share),
         "per_stop": work.all_sites.parcels_per_stop,
+        "business": work.all_sites.business_share,
+        "wage": work.all_sites.wage_factor * scenario.truck.wage_usd_per_hour,
         "occupied": work.all_sites.occupied_share,
         "flights": spread(plan.assigned("flights")),
     }
@@ -79,7 +84,7 @@ def zone_frame(decision: Decision, p_pays: Floats) -> geopandas.GeoDataFrame:
     columns |= {"outline": outlines.kinds, "note": _notes(decision)}
 
     frame = pd.DataFrame(columns, index=zones.index).reset_index(drop=True)
-    texts = frame[["zone", "county", "fleet", "was", "depot", "outline", "note"]]
+    texts = frame[["zone", "place", "county", "fleet", "was", "depot", "outline", "note"]]
     frame[texts.columns] = texts.astype(str).where(texts.notna())  # pandas 2 would write "None"
     frame = frame.astype(dict.fromkeys(("population", "trucks", "drones"), "Int64"))
     return geopandas.GeoDataFrame(frame, geometry=outlines.shapes, crs=WGS84)

@@ -17,7 +17,7 @@ from fleetswitch.maps.views.region import Units, scene_of
 class Drawing:
     def __init__(self, plan: FleetPlan, zones: geopandas.GeoDataFrame) -> None:
         self.plan, self.decision, self.zones = plan, plan.decision, zones
-        self.swatches = swatches(plan.decision.scenario.fleets)
+        self.swatches = swatches(plan.decision.scenario.fleets, len(self.units.names))
 
     @cached_property
     def units(self) -> Units:
@@ -48,7 +48,8 @@ class Drawing:
             [name, self.swatches[kind].label]
             + [f"{number(count)} parcels a day", f"Saves {usd(saved)} a day"] * bool(count)
             for name, kind, count, saved in zip(
-                units.names, self.kinds, parcels, units.total(plan.saving_usd), strict=True
+                units.titles, self.kinds, parcels, units.total(plan.saving_usd), strict=True
             )
         ]
-        return standalone_map(self.scene, self.swatches, self.kinds, tooltips, basemap)
+        scene = scene_of(self.decision.territory, self.decision.workload, units, insets=False)
+        return standalone_map(scene, self.swatches, self.kinds, tooltips, basemap)

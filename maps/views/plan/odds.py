@@ -47,7 +47,8 @@ def _must_be_true(odds: Odds, shown: list[int], flies: bool) -> TextTable:
                 driver.name,
                 percent(driver.share, 0),
                 quantity(driver.value, driver.unit),
-                f"{quantity(driver.low, driver.unit)} to {quantity(driver.high, driver.unit)}",
+                f"{quantity(driver.low, driver.unit).split()[0]} to "
+                f"{quantity(driver.high, driver.unit)}",
                 *(
                     "–"
                     if math.isnan(limit)

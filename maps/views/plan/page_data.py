@@ -35,6 +35,8 @@ def page_data(drawing: Drawing, exports: Mapping[str, str]) -> dict[str, object]
     return {
         "unit": units.kind,
         "names": units.names,
+        "titles": units.titles,
+        "places": units.places,
         "codes": units.codes,
         "notes": zones["note"].fillna("").tolist() if by_zone else [""] * len(units.names),
         "fleets": len(scenario.fleets),

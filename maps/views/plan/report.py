@@ -112,7 +112,7 @@ class PlanView(View):
 def view(
     plan: FleetPlan, formats: frozenset[str] = frozenset(), basemap: str | None = None
 ) -> PlanView:
-    zones, territory = zone_frame(plan.decision, plan.p_pays), plan.decision.territory
+    zones, territory = zone_frame(plan), plan.decision.territory
     summary = summarise(plan, zones)
     return PlanView(
         command="plan",

@@ -118,6 +118,14 @@ def plan_notices(plan: FleetPlan) -> list[str]:
         *left_out_notices(decision.workload.status, decision.territory.zones.index),
         how_solved(decision.solution),
     ]
+    wages = decision.workload.sites.wage_factor * scenario.truck.wage_usd_per_hour
+    if scenario.zone.local_wages and wages.any():
+        span = " to ".join(dict.fromkeys(usd(end, 2) for end in (wages.min(), wages.max())))
+        notices.append(
+            f"A driver costs {span} an hour here: {usd(scenario.truck.wage_usd_per_hour, 2)}, "
+            "scaled by "
+            "the local wage. To use a wage of your own as it is, set zone.local_wages=false."
+        )
     if (early := decision.looks_ahead).any():
         notices.append(
             f"In {counted(early.sum(), 'zone')} {LOOKS_AHEAD}: "

@@ -124,7 +124,7 @@ def _page_data(plan: RolloutPlan, units: Units) -> dict[str, object]:
     shown = list(layers.items())[:: -1 if len(plan.sites) > 1 else 1]
     first_year = plan.sites[0].start_year
     return {
-        "names": units.names,
+        "names": units.titles,
         "sites": sites.tolist(),
         "ramp": RAMP,
         "layers": [

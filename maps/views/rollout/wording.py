@@ -56,7 +56,7 @@ def caveat(plan: RolloutPlan) -> str:
     )
     return varied + bool(plan.scenario.ranges) * (
         " Every other input stays at its median, so the true chance of a loss is higher: "
-        "`fleetswitch plan` gives the odds over their ranges."
+        "a plan gives the odds over their ranges."
     )
 
 

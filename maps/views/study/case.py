@@ -56,7 +56,7 @@ def carriers(study: Study) -> Chapter:
 
 
 def county(study: Study) -> Chapter:
-    drawing = Drawing(study.county, zone_frame(study.county.decision))
+    drawing = Drawing(study.county, zone_frame(study.county))
     fleets = len(study.scenario.fleets)
     figures = [_volume_map(drawing)] + [
         map_figure(

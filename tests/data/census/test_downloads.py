@@ -1,16 +1,25 @@
 """The download and API code, with the real `census` client, against a loopback server."""
 
 import logging
+import socket
+import ssl
+import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
+from email.utils import formatdate
 from pathlib import Path
 
+import numpy as np
 import pytest
-from census_server import GOOD_KEY, outlines_zip
+import shapely
+import trustme
+from census_server import GOOD_KEY, CensusServer, outlines_zip
 
 import fleetswitch
 from fleetswitch import InputError
 from fleetswitch.data.census import acs
 from fleetswitch.data.census.cache import cache_folder
+from fleetswitch.data.census.patience import Patience
 
 
 def outline(region=None, **options):
@@ -54,12 +63,115 @@ def test_passing_faults_are_retried(census, faults):
     assert len(census.paths) == len(faults) + 1
 
 
-def test_a_silent_or_absent_server_leaves_a_sketch(census, monkeypatch):
-    monkeypatch.setattr("fleetswitch.geo.outlines.PATIENCE_SECONDS", 0.2)
-    census.faults = ["silence"]
-    assert "no answer came" in outline()[1]
+@pytest.fixture
+def hasty(monkeypatch):
+    monkeypatch.setattr("fleetswitch.geo.outlines.BRIEF", Patience(0.3, 1.0, 3.0, 5.0))
+
+
+def test_a_silent_or_absent_server_leaves_a_sketch_and_says_which(census, hasty):
+    census.faults = ["silence", 403]
+    assert "silent for 1 seconds" in outline()[1]
+    assert "403, refusing" in outline()[1]
     census.stop()
-    assert "could not be reached" in outline()[1]
+    assert "127.0.0.1 could not be reached: connection refused" in outline()[1]
+
+
+@pytest.mark.parametrize(
+    ("seconds", "cause"), [(0, "its name was not found"), (2, "no connection within 0.3 seconds")]
+)
+def test_a_look_up_that_fails_or_hangs_is_no_network(census, hasty, monkeypatch, seconds, cause):
+    def look_up(*_):
+        time.sleep(seconds)
+        raise socket.gaierror
+
+    monkeypatch.setattr(socket, "getaddrinfo", look_up)
+    assert cause in outline()[1]
+
+
+def test_a_server_that_is_slower_to_answer_than_to_connect_is_waited_for(census, hasty):
+    census.faults = [0.6]
+    assert outline()[0] == "census"
+    assert census.requests[0][1]["User-Agent"].startswith("fleetswitch/")
+
+
+@pytest.mark.parametrize("fault", ["cut", "stall"])
+def test_a_broken_download_goes_on_from_where_it_stopped(census, hasty, fault):
+    census.faults = [fault, "cut", "cut", "cut"]
+    assert outline()[0] == "census"
+    starts = [int(headers["Range"][6:-1]) for _, headers in census.requests[1:]]
+    assert starts == pytest.approx(len(outlines_zip()) * (1 - 0.5 ** np.arange(1, 5)), abs=4)
+
+
+@pytest.mark.parametrize("version", ['"first"', '"second"'])
+def test_the_next_run_resumes_unless_the_file_has_changed(census, version):
+    census.faults = ["cut", 403]
+    assert outline()[0] == "sketch"
+    census.version = version
+    assert outline()[0] == "census"
+    assert census.requests[-1][1]["If-Range"] == '"first"'
+    assert cached() == ["zcta-2020-outlines.sqlite"]
+
+
+def test_a_file_without_a_version_starts_again(census):
+    census.faults, census.version = ["cut"], None
+    assert outline()[0] == "census"
+    assert "Range" not in census.requests[1][1]
+
+
+def test_a_trickle_does_not_hold_a_plan(census, hasty):
+    census.faults = ["trickle"]
+    assert "too slow for a plan" in outline()[1]
+
+
+def test_retry_after_is_waited_out_or_else_the_server_is_left_alone(census):
+    census.faults = [(429, formatdate(time.time() + 3600, usegmt=True)), (503, "1")]
+    assert "asked to be left for 3," in outline()[1]
+    assert len(census.requests) == 1
+    assert outline()[0] == "census"
+    assert census.requests[2][0] - census.requests[1][0] >= 1
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there does a file set the system's trust")
+def test_an_inspected_connection_is_named_and_then_trusted_as_the_system_trusts(
+    census, monkeypatch, tmp_path
+):
+    company, tls = trustme.CA(), ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    company.issue_cert("127.0.0.1").configure_cert(tls)
+    with CensusServer(tls) as server:
+        monkeypatch.setenv("FLEETSWITCH_CENSUS_FILES_URL", server.url)
+        assert "inspects TLS" in outline()[1]
+        company.cert_pem.write_to_path(tmp_path / "system.pem")
+        monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "system.pem"))
+        assert outline()[0] == "census"
+
+
+def test_tigerweb_gives_a_regions_zones_clipped_to_the_shore_and_once(census, monkeypatch):
+    monkeypatch.setenv("FLEETSWITCH_TIGERWEB_URL", census.url)
+    census.faults = [403, None, 503]
+    plan = fleetswitch.plan()
+    zones, asked = plan.zones.set_index("zone"), len(census.paths)
+    assert zones.index[zones["outline"] != "census"].tolist() == ["33039"]
+    assert "TIGERweb" in plan.summary["sources"]["outlines"]
+    inland, island = shapely.area(zones.geometry[["33165", "33149"]].to_numpy()) / (2 * 0.02**2)
+    assert (inland, island < 0.8) == (pytest.approx(1, 1e-3), True)
+    assert fleetswitch.plan().zones.equals(plan.zones)
+    assert len(census.paths) == asked
+
+    census.faults = [403]
+    assert outline("10001")[0] == "census"
+    assert fleetswitch.plan(offline=True).zones.equals(plan.zones)
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"), [("page", "a web page"), (404, "no layer"), ("silence", "silent")]
+)
+def test_when_both_routes_fail_each_says_why(census, hasty, monkeypatch, fault, cause):
+    monkeypatch.setenv("FLEETSWITCH_TIGERWEB_URL", census.url)
+    census.faults = [403, fault]
+    kind, notices = outline()
+    assert (kind, cached()) == ("sketch", [])
+    assert "403" in notices
+    assert cause in notices.partition("TIGERweb")[2]
 
 
 def test_two_runs_at_once_leave_one_whole_cache(census):

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fleetswitch
-from fleetswitch.engine.costs.parcel import average_stop, cost_parcel
+from fleetswitch.engine.costs.parcel import average_stops, cost_parcel
 from fleetswitch.engine.costs.stop import doors_of
 from fleetswitch.engine.parameters import Drone, Truck
 from fleetswitch.engine.sites import Sites
@@ -91,9 +91,9 @@ def test_a_skipped_stop_saves_only_part_of_its_legs_fixed_time(rule):
 def test_a_pilot_for_each_drone_grounds_flights_that_paid_with_twenty():
     def flights(watched):
         drone = FIELD.drone.model_copy(update={"drones_per_pilot": watched})
-        return average_stop(
-            FIELD.truck, drone, 2, Sites.service_zone(FIELD), np.array([10.0])
-        ).flights
+        return average_stops(FIELD.truck, drone, [2], Sites.service_zone(FIELD), np.array([10.0]))[
+            0
+        ].flights
 
     assert flights(1) < 0.2 * flights(20)
 
@@ -138,9 +138,9 @@ def test_the_formula_is_within_four_points_of_published_truck_drone_routes(sampl
             light_share=run.light_share,
         )
         alone, flown = (
-            average_stop(
-                truck, drone, drones, Sites.service_zone(STUDY), np.array([100 / run.area_sqmi])
-            ).hours[0]
+            average_stops(
+                truck, drone, [drones], Sites.service_zone(STUDY), np.array([100 / run.area_sqmi])
+            )[0].hours[0]
             for drones in (0, run.drones)
         )
         return 100 * (1 - flown / alone)

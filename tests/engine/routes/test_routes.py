@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fleetswitch.engine.costs.parcel import average_stop
+from fleetswitch.engine.costs.parcel import average_stops
 from fleetswitch.engine.parameters import Drone, Truck
 from fleetswitch.engine.routes.dispatch import dispatch, known_stops
 from fleetswitch.engine.routes.fly_selectively import hours_on_the_day
@@ -122,7 +122,7 @@ def test_the_formula_saves_within_two_points_of_the_scheduler(density):
     van, site = replace(endless(van), linehaul_road_miles=0), Sites.service_zone(FIELD)
     driven = [dispatch(replace(van, drones=n), stops)[0].hours for n in (0, 2, 5)]
     formula = [
-        3000 * average_stop(van.truck, van.drone, n, site, np.array([density])).hours[0]
+        3000 * average_stops(van.truck, van.drone, [n], site, np.array([density]))[0].hours[0]
         for n in (0, 2, 5)
     ]
     saved = [(hours[0] - np.array(hours[1:])) / driven[0] for hours in (formula, driven)]

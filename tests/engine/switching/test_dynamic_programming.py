@@ -83,7 +83,9 @@ def test_any_curves_and_any_matrix_agree_with_policy_iteration():
     switch_usd = np.array([[0, 1, 1.2], [0.3, 0, 2], [0.5, 0.9, 0]])
     program = DynamicProgram(lattice, -savings[:, :, None], switch_usd)
     reviews, converged = program.solve(np.inf, 0)
-    ours = Policy.from_values(x[:, None], next(reviews).running, switch_usd)[np.zeros(len(x), int)]
+    ours = Policy.from_values(x[:, None], next(reviews).running, switch_usd[..., None, None])[
+        np.zeros(len(x), int)
+    ]
     theirs = policy_iteration(np.exp(x), savings, switch_usd, 0.005, 0.1, 0.025)
     assert converged
     for fleet in range(3):

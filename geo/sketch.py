@@ -20,7 +20,7 @@ from fleetswitch.geo.shapes import MILES_PER_DEGREE, Degrees, Shapes, discs, pol
 
 # The first two were chosen on Florida's real outlines (docs/data.md).
 WEIGHT_PER_SQUARED_RADIUS = 0.8
-REACH_IN_RADII = 1.2
+REACH_IN_RADII = 1.05
 LEAST_REACH_MILES = 0.3
 NOTCH_PER_REACH = 0.35
 LEAST_EMPTY_SHARE = 0.02  # of the county; a smaller gap is closed

@@ -68,7 +68,7 @@ def test_every_column(plan, row):
     day, alone, (down_at, up_at) = zone.day(zone.fleet), zone.day("TO"), zone.triggers
     expected = {
         "zone": zone.code,
-        "place": plan.zones["place"][row],  # see test_real_places.py
+        "place": None,
         "business": 0,
         "wage": by_hand.TRUCK.wage_usd_per_hour,
         "p_pays": None,

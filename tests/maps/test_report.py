@@ -1,6 +1,7 @@
 """The reports, in a real browser with no network."""
 
 import hostile
+import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
@@ -52,7 +53,11 @@ def test_a_zone_has_a_tooltip_and_a_click_explains_it(visit, report, miami):
     "options",
     [
         {},
-        {"scenario": "field", "drone_budget": 300, "settings": {"drone.launch_seconds": 10}},
+        {
+            "scenario": "field",
+            "drone_budget": 300,
+            "settings": {"drone.launch_seconds": 10, "ranges": {}},
+        },
         {"current": pd.DataFrame({"zone": ["33143"], "fleet": ["DT-2"]})},
     ],
 )
@@ -87,6 +92,18 @@ def test_every_layer_colours_the_map_its_own_way(visit, report):
         seen.add(tuple(fills(page)))
         assert sum(map(int, page.locator("#legend .count").all_inner_texts())) == 80
     assert len(seen) == 5
+
+
+def test_the_odds_are_in_the_report_and_on_its_map(visit, tmp_path):
+    plan = fleetswitch.plan(scenario="field", settings={"drone.launch_seconds": 10})
+    page, odds = visit(plan.save(tmp_path)[0]), plan.summary["odds"]
+    expect(page.locator("#p-pays")).to_have_text(f"{odds['p_pays']:.0%}")
+    expect(page.get_by_role("cell", name=odds["drivers"][0]["name"])).to_be_visible()
+    page.select_option("#layer", label="Chance that drones pay")
+    counts = np.histogram(plan.zones["p_pays"].round(3), [0, 0.05, 0.2, 0.5, 0.8, 1])[0]
+    assert page.locator("#legend .count").all_inner_texts() == list(map(str, counts))
+    page.locator("#demand").press("End")
+    expect(page.locator("h1")).to_contain_text("with every input at its median")
 
 
 def test_search_sort_and_the_nearest_list_work_by_keyboard(visit, report, miami):

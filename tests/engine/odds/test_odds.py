@@ -86,14 +86,12 @@ def test_the_odds_agree_with_plain_plans_drawn_by_scipy(territory):
 
 
 def test_odds_move_by_under_two_points_between_seeds(territory):
-    plans = [plan_of(Decision(FIELD, territory), seed) for seed in range(4)]
+    plans = [plan_of(Decision(FIELD.with_values(QUICK), territory), seed) for seed in range(4)]
     assert 0 < np.ptp([plan.odds.p_pays for plan in plans]) < 0.02
     assert np.ptp([plan.p_pays for plan in plans], axis=0).max() < 0.02
 
 
-@pytest.mark.parametrize(
-    "settings", [QUICK, {"drone.price_usd": 9000, "ranges.drone.price_usd": [1000, 20000]}]
-)
+@pytest.mark.parametrize("settings", [QUICK, {"drone.van_kit_usd": 15000}])
 def test_a_plain_plan_changes_its_answer_at_each_break_even(territory, settings):
     scenario = load_scenario("field", settings=settings)
     plan, checked = plan_of(Decision(scenario, territory)), 0
@@ -178,7 +176,8 @@ def test_a_bad_range_is_refused_with_the_mend(key, ends, mend):
 @pytest.mark.parametrize(
     ("settings", "verdict"),
     [
-        ({}, "Too close to call: this plan's"),
+        ({}, "Too close to call: the chance that they pay in any zone"),
+        (QUICK, "Too close to call: this plan's"),
         (
             QUICK
             | {

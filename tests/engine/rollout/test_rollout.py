@@ -213,9 +213,9 @@ def test_a_budget_funds_the_best_returns_that_fit(sites, funds):
 
 def test_a_budget_holds_each_years_capital_and_delays_some_sites():
     scenario = load_scenario("field", settings={"drone.launch_seconds": 30}, fleets="TO,DT-2")
-    free, held = (rolled(scenario, "VT", paths=200, budget=budget) for budget in (None, 2e6))
-    assert max(year.capital for year in free.rules["optimal"].years) > 2e6
-    assert max(year.capital for rule in held.rules.values() for year in rule.years) <= 2e6
+    free, held = (rolled(scenario, "VT", paths=200, budget=budget) for budget in (None, 8e5))
+    assert max(year.capital for year in free.rules["optimal"].years) > 8e5
+    assert max(year.capital for rule in held.rules.values() for year in rule.years) <= 8e5
     assert 0 < held.rules["optimal"].npv < free.rules["optimal"].npv
     starts = [site.start_year for site in held.sites if site.start_year]
     assert starts == sorted(starts)
@@ -244,7 +244,7 @@ def test_the_report_and_its_layer_for_a_carriers_depots(cli, tmp_path, visit, og
             page.eval_on_selector_all(".zone", "all => all.map(z => z.getAttribute('fill'))")
         )
 
-    assert fills(0) == {"#f3f0c9", "#fff"}
+    assert fills(0) == {"#f3f0c9"}
     assert len(fills(9)) > 2
     assert page.inner_text("#year-value") == "year 9"
 

@@ -81,6 +81,13 @@ def replacing(target: Path) -> Iterator[Path]:
             draft.unlink(missing_ok=True)
 
 
+def write_content(path: Path, content: Content) -> None:
+    if isinstance(content, str):
+        path.write_text(content, encoding="utf-8", newline="")
+    else:
+        content(path)
+
+
 def _replace_results(folder: Path, results: Results) -> Path | None:
     """Returns where earlier results were set aside, if they were."""
     # Plain folders inherit the results folder's permissions, which temporary ones do not.
@@ -91,10 +98,7 @@ def _replace_results(folder: Path, results: Results) -> Path | None:
         with suppress(OSError):  # so that a colleague's run can clear up after this one
             shutil.copymode(folder, each)
     for name, content in results.files.items():
-        if isinstance(content, str):
-            (new / name).write_text(content, encoding="utf-8", newline="")
-        else:
-            content(new / name)
+        write_content(new / name, content)
 
     manifest = _read_manifest(folder)
     outgoing, unproven = _outgoing(folder, new, results, manifest)

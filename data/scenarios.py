@@ -1,6 +1,8 @@
 """Scenario files as nested tables: the built-in ones, users' TOML, and the study's carriers."""
 
+import re
 import tomllib
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,11 @@ CARRIERS = {
     "ups": (0.25, 0.000172, 0.0826),
     "fedex": (0.20, 0.000304, 0.0815),
     "all": (1.0, 0.000234, 0.0823),
+}
+FIELD_TAGS = {
+    "Amazon": "Fitted to Amazon's 2018 routes",
+    "LML": "LastMile-Logistics' Los Angeles case",
+    "mFSTSP": "Murray and Raj's mFSTSP",
 }
 MAX_SCENARIO_BYTES = 1_000_000
 HEADER = "# Written by fleetswitch. Pass it back with --scenario."
@@ -44,6 +51,22 @@ def carrier_layer(name: str, *, with_rates: bool) -> dict[str, Any]:
     keys = ("share", "growth_per_day", "volatility_per_day")
     values = dict(zip(keys, CARRIERS[name.lower()], strict=True))
     return {"demand": values if with_rates else {"share": values["share"]}}
+
+
+@cache
+def field_sources() -> dict[str, str]:
+    """Where each of the field scenario's values comes from, by the remark beside it."""
+    sources, section = {}, ""
+    for line in (BUNDLED / "field.toml").read_text(encoding="utf-8").splitlines():
+        if heading := re.fullmatch(r"\[(\w+)]", line):
+            section = heading[1]
+        elif found := re.fullmatch(r"(\w+) = .*?# (.*)", line):
+            remark = re.sub(r"\[(\w+)] ?", lambda tag: f"{FIELD_TAGS[tag[1]]}: ", found[2]).rstrip(
+                ": "
+            )
+            name = re.sub(r"^(growth|volatility|discount)_per_year", r"\1_per_day", found[1])
+            sources[f"{section}.{name}"] = remark[0].upper() + remark[1:]
+    return sources
 
 
 def scenario_text(table: dict[str, Any]) -> str:

@@ -1,18 +1,94 @@
-"""A progress bar on stderr."""
+"""What is being worked on: shown on a terminal after a second, or told to a watcher."""
 
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+DELAY_SECONDS, REDRAW_SECONDS = 1.0, 0.1
+
+
+@dataclass
+class Step:
+    label: str
+    total: int | None
+    done: int = 0
+
+
+@dataclass
+class Watcher:
+    """`check` is called as work goes on, and may stop it by raising."""
+
+    check: Callable[[], None] = lambda: None
+    steps: list[Step] = field(default_factory=list)
+
+    @property
+    def current(self) -> Step | None:
+        return next(iter(self.steps[-1:]), None)
+
+
+_WATCHER: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 
 @contextmanager
-def progress_bar(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
-    """Yield a function that advances the bar. Logs and pipes get no bar."""
+def watched_by(watcher: Watcher) -> Iterator[Watcher]:
+    token = _WATCHER.set(watcher)
+    try:
+        yield watcher
+    finally:
+        _WATCHER.reset(token)
+
+
+@contextmanager
+def progress_bar(label: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
+    """Yield a function that advances the bar. Of nested bars the innermost shows."""
+    if (watcher := _WATCHER.get()) is None:
+        with watched_by(Watcher()) as own, _shown(own), progress_bar(label, total) as advance_own:
+            yield advance_own
+        return
+    step, check = Step(label, total), watcher.check
+
+    def advance(amount: int) -> None:
+        step.done += amount
+        check()
+
+    check()
+    watcher.steps.append(step)
+    try:
+        yield advance
+    finally:
+        watcher.steps.pop()
+
+
+@contextmanager
+def _shown(watcher: Watcher) -> Iterator[None]:
+    """Logs and pipes get no bar."""
+    if not (sys.stderr.isatty() or "ipykernel" in sys.modules):
+        yield
+        return
+    finished = threading.Event()
+    drawer = threading.Thread(target=_draw, args=(watcher, finished), daemon=True)
+    drawer.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        drawer.join()
+
+
+def _draw(watcher: Watcher, finished: threading.Event) -> None:
+    if finished.wait(DELAY_SECONDS):
+        return
     from rich.console import Console
     from rich.progress import Progress
 
-    console = Console(stderr=True)
-    hidden = not (sys.stderr.isatty() or console.is_jupyter)
-    with Progress(console=console, transient=True, disable=hidden) as progress:
-        task = progress.add_task(label, total=total)
-        yield lambda steps: progress.advance(task, steps)
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        shown, task = None, bar.add_task("", visible=False)
+        while not finished.wait(REDRAW_SECONDS):
+            if step := watcher.current:
+                if step is not shown:
+                    bar.remove_task(task)
+                    shown, task = step, bar.add_task(step.label, total=step.total)
+                bar.update(task, completed=step.done)

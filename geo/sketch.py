@@ -17,6 +17,7 @@ from fleetswitch.data.census.bundle import zctas
 from fleetswitch.geo.counties import county_outlines
 from fleetswitch.geo.power_diagram import power_cells
 from fleetswitch.geo.shapes import MILES_PER_DEGREE, Degrees, Shapes, discs, polygonal
+from fleetswitch.progress import progress_bar
 
 # The first two were chosen on Florida's real outlines (docs/data.md).
 WEIGHT_PER_SQUARED_RADIUS = 0.8
@@ -27,6 +28,7 @@ LEAST_EMPTY_SHARE = 0.02  # of the county; a smaller gap is closed
 INLAND_DEGREES = 0.001
 
 
+@progress_bar("Sketching outlines")
 def sketch_outlines(zones: pd.DataFrame) -> Shapes:
     """`zones` holds rows of the bundled table, and every row of each county among them."""
     county, codes = pd.factorize(zones["county"])

@@ -1,6 +1,8 @@
 """The folium maps: zones over their counties, with depots, no-fly areas and routes."""
 
+import hashlib
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -20,6 +22,7 @@ from fleetswitch.maps.palette import INK, MUTED, Swatch
 USGS_TILES = (
     "https://basemap.nationalmap.gov/arcgis/rest/services/USGSTopo/MapServer/tile/{z}/{y}/{x}"
 )
+FOLIUM_ID = re.compile(r"_([0-9a-f]{32})(?![0-9a-f])")
 NO_FLY_STYLE = {"color": "#b3261e", "weight": 1.5, "dashArray": "5 4", "fillOpacity": 0.1}
 LAND_STYLE = {"color": "#c9cdd2", "weight": 1, "fillColor": "#f4f2ec", "fillOpacity": 0.9}
 BORDER_STYLE = {"color": "#39434e", "weight": 1.1, "fill": False}
@@ -54,6 +57,7 @@ class Embedded:
     """A folium map as a script for one of our pages, which supplies an element with its name."""
 
     name: str
+    zones_name: str  # of its layer of zones, if it has one
     script: Markup
 
 
@@ -140,10 +144,23 @@ def add_no_fly(chart: folium.Map, areas: Shapes, label: str) -> None:
         shape_layer(areas, name=inert(label), interactive=False, style=NO_FLY_STYLE).add_to(chart)
 
 
-def embed(chart: folium.Map) -> Embedded:
+def embed(chart: folium.Map, zones: folium.GeoJson | None = None) -> Embedded:
+    """folium's random names give way to ones made from the content, so that a page repeats."""
     figure: Any = chart.get_root()
     chart.render()
-    return Embedded(chart.get_name(), Markup(figure.script.render()))
+    pieces = FOLIUM_ID.split(
+        f"{chart.get_name()} {zones.get_name() if zones else 'null'} {figure.script.render()}"
+    )
+    digest = hashlib.sha256("".join(pieces[::2]).encode()).hexdigest()[:12]
+    numbers = {old: at for at, old in enumerate(dict.fromkeys(pieces[1::2]))}
+    pieces[1::2] = [f"_{digest}_{numbers[old]}" for old in pieces[1::2]]
+    name, zones_name, script = "".join(pieces).split(" ", 2)
+    return Embedded(name, zones_name, Markup(script))
+
+
+def embed_zones(scene: Scene, basemap: str | None) -> Embedded:
+    zones = shape_layer(scene.shapes, control=False)
+    return embed(zone_map(scene, zones, basemap), zones)
 
 
 def standalone_map(

@@ -72,7 +72,7 @@ class View:
             about=about,
             warnings=self.warnings,
             scenario_toml=scenario_toml(self.scenario),
-            **values,
+            **{"in_app": False} | values,
         )
 
     def results(self) -> Results:

@@ -49,7 +49,8 @@ MAY_IMPORT = {
     "maps/views/rollout": BELOW_VIEWS | {"maps/views"},
     "maps/views/study": BELOW_VIEWS | {"maps/views", "maps/views/plan"},
     "fleetswitch/api": FRONT,
-    "fleetswitch/cli": FRONT,
+    "fleetswitch/app": {*FRONT, "engine", "geo"},
+    "fleetswitch/cli": {*FRONT, "fleetswitch/app"},
 }
 # They only start one front or the other.
 ENTRANCES = {ROOT / "fleetswitch" / name for name in ("__init__.py", "__main__.py")}

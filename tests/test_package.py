@@ -6,6 +6,7 @@ import sysconfig
 import zipfile
 from pathlib import Path
 
+from app_process import serving
 from census_server import outlines_zip
 
 import fleetswitch
@@ -82,3 +83,6 @@ def test_a_wheel_built_from_a_git_url_runs_every_command_elsewhere(tmp_path, wri
     ):
         command = sys.executable, "-S", site / "bin" / "fleetswitch", *arguments.split()
         assert expected in run(*command, cwd=tmp_path, env=environment)
+    with serving(tmp_path, command[:3], environment) as app:
+        assert "startApp" in app.get("").text
+        assert "76 of 78 zones" in app.get("api/plan").json()["page"]

@@ -13,6 +13,7 @@ from fleetswitch.engine.odds.drivers import Driver, variance_shares
 from fleetswitch.engine.parameters import number_keys
 from fleetswitch.engine.places import Places
 from fleetswitch.engine.scenario import Scenario
+from fleetswitch.progress import progress_bar
 
 PERCENTILE_RANKS = np.array([5, 50, 95]) * (DRAWS + 1) // 100 - 1
 DRAWS_FOR_UNSAMPLED = 96
@@ -37,6 +38,7 @@ class Odds:
     zones_costed: int  # in every draw
 
 
+@progress_bar("Working out the odds")
 def assess(scenario: Scenario, places: Places, plan: Allocation, seed: int) -> tuple[Odds, Floats]:
     """The plan's odds, and each zone's chance that its best drone fleet pays."""
     has_drones = np.array([fleet.drones > 0 for fleet in scenario.fleets])

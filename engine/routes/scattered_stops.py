@@ -62,7 +62,8 @@ def stops_at(
     slowness = np.empty(count)
     slowest_last = np.lexsort((rng.random(count), blocked))
     slowness[slowest_last] = np.sort(rng.lognormal(0, truck.stop_log_sd, count))
-    hours = usual_door_hours(truck, parcels) * slowness / slowness.mean()
+    usual = usual_door_hours(truck, parcels)
+    hours = usual * slowness / np.average(slowness, weights=usual + 1e-12)
     return known_stops(truck, drone, xy_miles, parcels, hours, light, blocked)
 
 

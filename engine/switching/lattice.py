@@ -111,7 +111,7 @@ class Lattice:
             states = self.states if self.demand.reverts else self.states[:1]
             mean = ((move.decay - 1) * states + move.shift + shift) / self.step
             nearest = np.rint(mean)
-            chances = chances_round(mean - nearest, move.sd / self.step)
+            chances = move.chance * chances_round(mean - nearest, move.sd / self.step)
             reach = chances.shape[1] // 2
             found.append((nearest.astype(int)[:, None] + np.arange(-reach, reach + 1), chances))
         if not self.demand.reverts:

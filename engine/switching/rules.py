@@ -53,7 +53,7 @@ def build_rules(choices: Choices, sites: Sites, density: Floats, days: int) -> R
     compared = np.broadcast_to(COMPARED_LOG_DENSITIES, (len(COMPARED_LOG_DENSITIES), len(first)))
     costs = choices.costs(sites, np.exp(compared))
     today = -regret_usd(costs.daily_usd, costs.switch_usd)
-    as_studied = choices.with_scenario(_as_the_study_assumes(scenario))
+    as_studied = choices.with_scenario(_as_the_study_assumes(scenario, choices.stakes_equipment))
     policies = [
         Policy.from_values(compared, today, np.zeros_like(costs.switch_usd)),
         Policy.from_values(compared, today, costs.switch_usd),
@@ -73,16 +73,17 @@ def build_rules(choices: Choices, sites: Sites, density: Floats, days: int) -> R
     return Rules(policy, first_rows, len(first), review_days, choices, every_site)
 
 
-def _as_the_study_assumes(scenario: Scenario) -> Scenario:
+def _as_the_study_assumes(scenario: Scenario, keeps_reviews: bool) -> Scenario:
+    """Equipment has no closed form, and would take a daily review decades to settle."""
+    always = {"switching.review_days": 0, "switching.horizon_days": math.inf}
     return scenario.with_values(
         {
             "demand.process": "gbm",
             "demand.jumps_per_day": 0,
             "demand.weekday_factors": [],
             "demand.season_factors": [],
-            "switching.review_days": 0,
-            "switching.horizon_days": math.inf,
         }
+        | ({} if keeps_reviews else always)
     )
 
 

@@ -17,6 +17,7 @@ from fleetswitch.engine.switching.first_passage import chance_of_leaving
 from fleetswitch.engine.switching.ladder import fit_curves, solve_ladder
 from fleetswitch.engine.switching.lattice import Lattice
 from fleetswitch.engine.switching.policy import Policy
+from fleetswitch.progress import progress_bar
 
 GBM_ANCHOR_DENSITY = 100.0
 # The finest grid step in log density, for many zones and for a single one.
@@ -119,18 +120,20 @@ def solve(
     if rest.size:
         lattice = lattice_for(scenario, scenario.switching.discount_per_day, finest_step)
         size = max(GRID_POINTS_PER_BATCH // len(lattice.states), 1)
-        for batch in np.split(rest, range(size, len(rest), size)):
-            program, log_density = dynamic_program_for(
-                choices, sites[batch], anchors[batch], lattice
-            )
-            reviews, settled = program.solve(scenario.switching.horizon_days, outlook_days)
-            today, by_state = program.first_review(reviews)
-            policies.append(Policy.from_values(log_density, today.running, program.switch_usd))
-            converged &= settled
-            zones = np.flatnonzero(np.isin(place, batch))
-            column = np.searchsorted(batch, place[zones])
-            position = (np.log(density[zones]) - log_density[0, column]) / lattice.step
-            chances[zones] = _interpolate(by_state, position, column)
+        with progress_bar("Finding triggers", len(rest)) as advance:
+            for batch in np.split(rest, range(size, len(rest), size)):
+                program, log_density = dynamic_program_for(
+                    choices, sites[batch], anchors[batch], lattice
+                )
+                reviews, settled = program.solve(scenario.switching.horizon_days, outlook_days)
+                today, by_state = program.first_review(reviews)
+                policies.append(Policy.from_values(log_density, today.running, program.switch_usd))
+                converged &= settled
+                zones = np.flatnonzero(np.isin(place, batch))
+                column = np.searchsorted(batch, place[zones])
+                position = (np.log(density[zones]) - log_density[0, column]) / lattice.step
+                chances[zones] = _interpolate(by_state, position, column)
+                advance(len(batch))
 
     row = np.argsort(np.concatenate([np.flatnonzero(closed), rest]))
     policy = Policy.concatenate(policies)[row[place]]

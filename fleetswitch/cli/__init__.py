@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 
 from fleetswitch.errors import InputError
@@ -13,6 +14,9 @@ COLLECT_AFTER_OBJECTS = 200_000
 
 def main() -> None:
     gc.set_threshold(COLLECT_AFTER_OBJECTS)
+    # Our matrices are small, and BLAS threads that wait for each other slow a busy machine down.
+    for library in ("OPENBLAS", "MKL", "OMP"):
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # for consoles that lack a character

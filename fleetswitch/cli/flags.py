@@ -4,15 +4,18 @@ import inspect
 from collections.abc import Callable, Iterable
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
 from fleetswitch.cli.output import Output
-from fleetswitch.errors import InputError
 from fleetswitch.inputs.request import DATA_FLAGS, DataOptions, Request, TableOptions, flag_name
+from fleetswitch.progress import progress_bar
 
-Command = Callable[..., None]
+if TYPE_CHECKING:
+    from fleetswitch.maps.view import View
+
+Command = Callable[..., "View"]
 
 
 def _flag(
@@ -72,22 +75,27 @@ REGION = inspect.Parameter(
 )
 
 
-def with_flags(*groups: list[inspect.Parameter]) -> Callable[[Command], Command]:
-    """Add these flags to a command, whose first two arguments are then a `Request` and an `Output`.
+def with_flags(
+    *groups: list[inspect.Parameter], saves_unasked: bool | None = None
+) -> Callable[[Command], Callable[..., None]]:
+    """Add these flags to a command, which then takes a `Request` first, and returns its view.
 
     With the flags for data comes the region.
     """
 
-    def extend(command: Command) -> Command:
-        _, _, *own = inspect.signature(command).parameters.values()
+    def extend(command: Command) -> Callable[..., None]:
+        _, *own = inspect.signature(command).parameters.values()
         shared = [flag for group in (OUTPUT, *groups) for flag in group]
         parameters = [*([REGION] if DATA in groups else []), *own, *shared]
 
         @wraps(command)
         def run(**typed: Any) -> None:
             arguments = {each.name: typed.pop(each.name) for each in own}
-            output = Output(typed.pop("out"), typed.pop("as_json"))
-            command(_request(typed), output, **arguments)
+            output = Output(typed.pop("out"), typed.pop("as_json"), saves_unasked)
+            with progress_bar("Working"):
+                view = command(_request(typed), **arguments)
+                shown = output.prepare(view)
+            shown.print()
 
         vars(run)["__signature__"] = inspect.Signature(parameters)
         run.__annotations__ = {each.name: each.annotation for each in parameters}
@@ -97,11 +105,8 @@ def with_flags(*groups: list[inspect.Parameter]) -> Callable[[Command], Command]
 
 
 def _request(typed: dict[str, Any]) -> Request:
-    from fleetswitch.inputs.settings import parse_value
+    from fleetswitch.inputs.settings import parse_settings
 
-    pairs = [text.partition("=") for text in typed.pop("settings") or []]
-    if lacking := [key for key, equals, _ in pairs if not equals]:
-        raise InputError(f"--set {lacking[0]} has no value. Write it as --set KEY=VALUE.")
-    settings = {key: parse_value(value) for key, _, value in pairs}
+    settings = parse_settings(typed.pop("settings") or [])
     data = {name: typed.pop(name) for name in DATA_FLAGS if name in typed}
     return Request(**typed, settings=settings, data=cast(DataOptions, data))

@@ -6,26 +6,41 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fleetswitch.notices import is_warning
+from fleetswitch.progress import progress_bar
 
 if TYPE_CHECKING:
     from fleetswitch.maps.view import View
 
 
 @dataclass(frozen=True)
+class Printout:
+    notices: list[str]
+    result: str
+    files: list[Path]
+    is_json: bool
+
+    def print(self) -> None:
+        for notice in sorted(self.notices, key=is_warning):  # the last are seen
+            print(notice if is_warning(notice) else f"Note: {notice}", file=sys.stderr)
+        print(self.result)
+        if self.files:
+            files = "".join(f"\n  {path}" for path in self.files)
+            print(f"\nFiles{files}", file=sys.stderr if self.is_json else sys.stdout)
+
+
+@dataclass(frozen=True)
 class Output:
     folder: Path | None
     as_json: bool
+    saves_unasked: bool | None  # without --out; if None, unless JSON was asked for
 
-    def show(self, view: "View", *, saves_unasked: bool | None = None) -> None:
-        """Without --out, files are saved unless JSON was asked for, or as `saves_unasked` says."""
+    def prepare(self, view: "View") -> Printout:
+        """Save the view's files, and return what is left to print."""
         from fleetswitch.data.publishing import publish
 
-        unasked = not self.as_json if saves_unasked is None else saves_unasked
+        unasked = not self.as_json if self.saves_unasked is None else self.saves_unasked
         folder = self.folder or (Path("results", view.command) if unasked else None)
-        written, notices = publish(folder, view.results()) if folder else ([], ())
-        for notice in sorted((*view.all_notices, *notices), key=is_warning):  # the last are seen
-            print(notice if is_warning(notice) else f"Note: {notice}", file=sys.stderr)
-        print(view.as_json().rstrip() if self.as_json else view.as_text())
-        if written:
-            files = "".join(f"\n  {path}" for path in written)
-            print(f"\nFiles{files}", file=sys.stderr if self.as_json else sys.stdout)
+        with progress_bar("Writing the results"):
+            written, notices = publish(folder, view.results()) if folder else ([], ())
+        result = view.as_json().rstrip() if self.as_json else view.as_text()
+        return Printout([*view.all_notices, *notices], result, written, self.as_json)

@@ -57,6 +57,14 @@ def changed(scenario: Scenario, key: str, value: object, origin: str) -> Scenari
     return checked(_overlaid(scenario.as_table(), _nested(key, value), origin), origin)
 
 
+def parse_settings(typed: Sequence[str]) -> dict[str, Any]:
+    """From texts such as KEY=VALUE."""
+    pairs = [text.partition("=") for text in typed]
+    if lacking := [key for key, equals, _ in pairs if not equals]:
+        raise InputError(f"--set {lacking[0]} has no value. Write it as --set KEY=VALUE.")
+    return {key: parse_value(value) for key, _, value in pairs}
+
+
 def parse_value(text: str) -> Any:
     """A value typed after KEY=: TOML if it parses as that, else a number or bare text."""
     try:

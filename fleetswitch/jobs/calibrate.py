@@ -62,8 +62,10 @@ def fit_routes(request: Request, source: TableSource, *, seed: int = 0) -> Route
         )
     calibration = calibrate(base, routes)
     fullest = max(base.truck.capacity_parcels, *(float(route.parcels.sum()) for route in routes))
+    # A log does not say which stops are businesses, so its mean is of both kinds.
+    per_stop = {"demand.parcels_per_business_stop": calibration.values["demand.parcels_per_stop"]}
     fitted = base.with_values(
-        calibration.values | {"truck.capacity_parcels": fullest, "name": "calibrated"}
+        calibration.values | per_stop | {"truck.capacity_parcels": fullest, "name": "calibrated"}
     )
 
     fleets = [fleet for fleet in fitted.fleets if fleet.drones]

@@ -26,7 +26,7 @@ from fleetswitch.inputs.settings import scenario_of
 from fleetswitch.inputs.territory import Territory, Workload
 from fleetswitch.progress import progress_bar
 
-MOST_PATHS, MOST_PATHS_TIMES_SITES = 200_000, 20_000_000
+PATHS, MOST_PATHS, MOST_PATHS_TIMES_SITES = 2000, 200_000, 20_000_000
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class RolloutPlan:
 
 
 def plan_rollout(
-    request: Request, *, capital_budget: float | None = None, paths: int = 2000, seed: int = 0
+    request: Request, *, capital_budget: float | None = None, paths: int = PATHS, seed: int = 0
 ) -> RolloutPlan:
     if request.data.get("current") is not None:
         raise InputError("A rollout starts from a network with no drones. Drop --current.")
@@ -76,7 +76,12 @@ def plan_rollout(
 
 
 def rollout_of(
-    scenario: Scenario, territory: Territory, *, capital_budget: float | None, paths: int, seed: int
+    scenario: Scenario,
+    territory: Territory,
+    *,
+    capital_budget: float | None,
+    paths: int = PATHS,
+    seed: int = 0,
 ) -> RolloutPlan:
     if capital_budget is not None and not capital_budget >= 0:
         raise InputError(f"--capital-budget cannot be {capital_budget}. Use 0 or more dollars.")

@@ -46,7 +46,8 @@ function availableLayers(data) {
       title: "Chance that drones pay, at today's demand",
       ...CHANCES,
     },
-  ].filter((layer) => layer.key !== "pays" || data.p_pays);
+    { key: "changed", label: "Changes from the pinned plan", title: "Against the pinned plan" },
+  ].filter(({ key }) => (key !== "pays" || data.p_pays) && (key !== "changed" || data.changed));
 }
 
 // Classes hold a fifth of the zones each at today's demand, and stay put as the slider moves.
@@ -87,6 +88,14 @@ function colouring(data, step, layer) {
     always: kind < data.fleets,
   }));
   if (layer.key === "fleet") return { classes: kinds, classOf: step.fleet };
+  if (layer.key === "changed") {
+    const moved = kinds.map(({ label, fill }) => ({ label: `Changed to: ${label}`, fill }));
+    const today = data.steps[data.today].fleet;
+    return {
+      classes: [...moved, { label: "The same fleet, or not in both plans", fill: "#e3e5e8" }],
+      classOf: today.map((kind, at) => (data.changed[at] ? kind : moved.length)),
+    };
+  }
 
   const breaks = layer.breaks ?? breaksOf(data, layer);
   const shades = shadesOf(breaks, layer.show, data.ramp);

@@ -23,8 +23,13 @@ function keepFramed(map, frame) {
       map.fitBounds(frame, { padding: [12, 12], animate: false });
     width = container.clientWidth;
   };
-  new ResizeObserver(refit).observe(container);
-  matchMedia("print").addEventListener("change", refit);
+  const [observer, print] = [new ResizeObserver(refit), matchMedia("print")];
+  observer.observe(container);
+  print.addEventListener("change", refit);
+  map.on("unload", () => {
+    observer.disconnect();
+    print.removeEventListener("change", refit);
+  });
 }
 
 function sizePx(map, layer) {
@@ -32,7 +37,9 @@ function sizePx(map, layer) {
   return map.project(bounds.getNorthWest()).distanceTo(map.project(bounds.getSouthEast()));
 }
 
-function mainMap(map, zones, data, state, select) {
+function mainMap(map, zones) {
+  let state, data;
+  const select = (at) => state.select(at);
   const layers = [];
   const ring = L.geoJSON(null, {
     interactive: false,
@@ -62,14 +69,19 @@ function mainMap(map, zones, data, state, select) {
     });
   }
 
-  keepFramed(map, data.frame);
-  if (data.unit === "zone") map.labelZones(zones, data.names);
   map.on("zoomend", drawDots);
   map.on("focus", () => map.scrollWheelZoom.enable());
   map.on("blur", () => map.scrollWheelZoom.disable());
   map.on("overlayadd overlayremove", () => showBaseMap(map));
   showBaseMap(map);
   return {
+    map,
+    zones,
+    show(shown) {
+      if (!state) keepFramed(map, shown.data.frame);
+      if (!state && shown.data.unit === "zone") map.labelZones(zones, shown.data.names);
+      [state, data] = [shown, shown.data];
+    },
     paint({ classes, classOf }) {
       layers.forEach((layer, at) => layer.setStyle(zoneStyle(data, classes[classOf[at]].fill)));
       drawDots();
@@ -94,7 +106,7 @@ function showBaseMap(map) {
 function tooltipOf(data, step, at) {
   const served = step.fleet[at] < data.fleets;
   const lines = [
-    data.swatches[step.fleet[at]].label,
+    data.swatches[step.fleet[at]].label + (data.changed?.[at] ? ` (${data.changed[at]})` : ""),
     ...(served
       ? [
           `${format.figure(measures.parcels(data, step, at))} parcels a day`,
@@ -136,7 +148,7 @@ function policyMaps(zones, data) {
       following = false;
     });
   }
-  return (step) =>
+  const draw = (step) =>
     data.policies.forEach((policy, at) => {
       const kindOf = (zone) =>
         step.fleet[zone] < data.fleets ? (policy.kind ?? step.fleet[zone]) : step.fleet[zone];
@@ -149,4 +161,5 @@ function policyMaps(zones, data) {
           cost === null ? "Cannot reach every zone" : `${format.usd(cost)} a day`,
         );
     });
+  return { draw, remove: () => maps.forEach((map) => map.remove()) };
 }

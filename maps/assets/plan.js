@@ -1,14 +1,24 @@
-/* global element, byId, availableLayers, colouring, legendOf, mainMap, policyMaps, detailOf */
+/* global element, byId, availableLayers, colouring, legendOf, policyMaps, detailOf */
 /* global zoneTable, showTotals, showNearest, showBudget */
 /* exported startPlan */
 // The report's state and controls. Every figure comes from the engine, in `plan-data`.
 
-function startPlan(map, zones) {
+// The app starts it again for each new plan, and passes the earlier state to keep what was chosen.
+function startPlan(main, earlier) {
   const data = JSON.parse(byId("plan-data").textContent);
   const layers = availableLayers(data);
-  const state = { step: data.steps[data.today], layer: layers[0], selected: data.first_shown };
-  const main = mainMap(map, zones, data, state, select);
-  const drawPolicies = policyMaps(zones, data);
+  const wanted = data.changed && !earlier?.data.changed ? "changed" : earlier?.layer.key;
+  const kept = data.names.indexOf(earlier?.data.names[earlier.selected]);
+  const state = {
+    data,
+    step: data.steps[data.today],
+    layer: layers.find(({ key }) => key === wanted) ?? layers[0],
+    selected: kept < 0 ? data.first_shown : kept,
+    select,
+  };
+  earlier?.policies.remove();
+  main.show(state);
+  state.policies = policyMaps(main.zones, data);
   const drawTable = zoneTable(data, state, jump);
 
   function paint() {
@@ -27,7 +37,7 @@ function startPlan(map, zones) {
   function jump(at) {
     select(at);
     main.reveal(at);
-    map.getContainer().scrollIntoView({ block: "nearest" });
+    main.map.getContainer().scrollIntoView({ block: "nearest" });
     byId("detail").focus({ preventScroll: true });
   }
 
@@ -38,7 +48,7 @@ function startPlan(map, zones) {
     byId("demand").setAttribute("aria-valuetext", words);
     showTotals(data, state.step);
     paint();
-    drawPolicies(state.step);
+    state.policies.draw(state.step);
     select(state.selected);
   }
 
@@ -72,7 +82,9 @@ function startPlan(map, zones) {
   }
   if (data.nearest.length) showNearest(data, jump);
   if (data.budget?.curve.length > 1) showBudget(data.budget);
+  byId("layer").value = state.layer.key;
   setDemand(data.today);
+  return state;
 }
 
 // An exact name first, then a town or a code, then any part of one. A town gives its busiest zone.

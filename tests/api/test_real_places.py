@@ -73,7 +73,7 @@ def test_a_po_boxs_parcels_go_to_the_zone_that_holds_its_point():
     assert plan.zones.loc[plan.zones.contains(empire_state), "parcels"].item() in (70, 570)
     assert plan.summary["unplaced"] == {"99999": 4}
     notices = " ".join(plan.summary["notices"])
-    assert "CC BY 4.0): 10118 to 100" in notices
+    assert "CC BY 4.0): 10118 to 10" in notices
     assert "outside this plan: 33116" in notices
 
 

@@ -36,7 +36,7 @@ def test_layers_added_even_after_a_first_showing_are_drawn_and_listed(miami, sho
     page = shown(chart)
     expect(page.locator(".marker-cluster")).to_have_text("3")
     expect(page.locator("svg#legend")).to_be_visible()
-    assert page.locator(".leaflet-overlay-pane path").count() == 1 + 80 + 2 + 80
+    assert page.locator(".leaflet-overlay-pane path.leaflet-interactive").count() == 80 + 2 + 80
     control = page.locator(".leaflet-control-layers")
     expect(control).to_have_count(1)
     control.hover()

@@ -40,7 +40,7 @@ def test_a_zone_has_a_tooltip_and_a_click_explains_it(visit, report, miami):
     page, zone = visit(report), miami.zones.query("zone == '33186'")
     path = page.locator("path.zone").nth(int(zone.index[0]))
     path.hover()
-    expect(page.locator(".leaflet-tooltip")).to_contain_text("33186Trucks with 5 drones")
+    expect(page.locator(".leaflet-tooltip")).to_contain_text("33186 MiamiTrucks with 5 drones")
     path.click()
     detail = page.locator("#detail")
     expect(detail).to_contain_text("falls to 211 or rises to 2,286")

@@ -46,8 +46,8 @@ def zone_frame(planned: FleetPlan) -> geopandas.GeoDataFrame:
     down_at, up_at = decision.triggers
     columns: dict[str, object] = {
         "zone": zones.index,
-        "place": zones["place"],
         "county": zones["county"],
+        "place": zones["place"],
         "population": zones["population"].round(),
         "land_sqmi": zones["land_sqmi"],
         "parcels": work.all_parcels,

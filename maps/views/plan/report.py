@@ -1,6 +1,6 @@
 """A plan's report and files."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -11,11 +11,12 @@ from fleetswitch.data.publishing import Content, Results
 from fleetswitch.errors import InputError, suggestion
 from fleetswitch.geo import export
 from fleetswitch.jobs.plan import FleetPlan
-from fleetswitch.maps.leaflet import embed, shape_layer, zone_map
+from fleetswitch.maps.leaflet import Embedded, embed_zones
 from fleetswitch.maps.page import Section, chance
 from fleetswitch.maps.qgis import qgis_style
 from fleetswitch.maps.view import View, scenario_toml
 from fleetswitch.maps.views.plan.columns import zone_frame
+from fleetswitch.maps.views.plan.comparison import Comparison
 from fleetswitch.maps.views.plan.drawing import Drawing
 from fleetswitch.maps.views.plan.odds import odds_section, odds_tables
 from fleetswitch.maps.views.plan.page_data import page_data
@@ -60,7 +61,7 @@ class PlanView(View):
             "zones.csv": export.csv_text(table),
         }
         files: dict[str, Content] = {
-            "report.html": self._page(exports),
+            "report.html": self.page(embed_zones(self.drawing.scene, self.basemap), exports),
             **exports,
             "summary.json": self.as_json(),
             "scenario.toml": scenario_toml(self.scenario),
@@ -78,14 +79,22 @@ class PlanView(View):
             name: each for name, each in extras.items() if name.split(".")[1] in self.formats
         }
 
-    def _page(self, exports: dict[str, str]) -> str:
+    def page(
+        self,
+        chart: Embedded,
+        exports: Mapping[str, str],
+        comparison: Comparison | None = None,
+        *,
+        in_app: bool = False,
+    ) -> str:
+        """The app has the page's styles and scripts already, and saves files itself."""
         drawing = self.drawing
-        layer = shape_layer(drawing.scene.shapes, control=False)
         return self.as_html(
             "plan.html",
-            data=page_data(drawing, exports),
-            map=embed(zone_map(drawing.scene, layer, self.basemap)),
-            zones_layer=layer.get_name(),
+            data=page_data(drawing, exports) | {"changed": comparison and comparison.changed},
+            map=chart,
+            comparison=comparison and comparison.section,
+            in_app=in_app,
             swatches=drawing.swatches,
             credit=drawing.scene.credit,
             reading=drawing.decision.territory.reading,

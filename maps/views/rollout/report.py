@@ -12,7 +12,7 @@ from fleetswitch.geo.counties import county_outlines
 from fleetswitch.geo.outlines import dissolved
 from fleetswitch.geo.shapes import polygonal, rounded
 from fleetswitch.jobs.rollout import RolloutPlan
-from fleetswitch.maps.leaflet import embed, shape_layer, zone_map
+from fleetswitch.maps.leaflet import embed_zones
 from fleetswitch.maps.page import Section, chance, number, short_usd
 from fleetswitch.maps.palette import RAMP
 from fleetswitch.maps.view import View, compact
@@ -47,12 +47,10 @@ class RolloutView(View):
         plan, best = self.plan, self.plan.rules["optimal"]
         units = Units.of(plan.territory, plan.workload)
         scene = scene_of(plan.territory, plan.workload, units)
-        layer = shape_layer(scene.shapes, control=False)
         return self.as_html(
             "rollout.html",
             data=_page_data(plan, units) | {"frame": scene.frame},
-            map=embed(zone_map(scene, layer, None)),
-            zones_layer=layer.get_name(),
+            map=embed_zones(scene, None),
             credit=scene.credit,
             caveat=wording.caveat(plan),
             key_figures={

@@ -110,12 +110,12 @@ def test_the_value_column_is_named_and_can_be_chosen(write):
         parcels(path, demand_column="mass")
 
 
-def test_a_po_box_is_listed_with_its_parcels_and_the_run_goes_on(write):
+def test_a_military_zip_is_listed_with_its_parcels_and_the_run_goes_on(write):
     summary = fleetswitch.plan(
-        demand=write("zip,parcels\n33125,10\n33116-0001,40\n60601,7\n")
+        demand=write("zip,parcels\n33125,10\n09012-0001,40\n60601,7\n")
     ).summary
-    assert summary["unplaced"] == {"33116-0001": 40}
-    assert any("33116-0001 (40)" in notice for notice in summary["notices"])
+    assert summary["unplaced"] == {"09012-0001": 40}
+    assert any("09012-0001 (40)" in notice for notice in summary["notices"])
     assert any("outside this plan: 60601" in notice for notice in summary["notices"])
 
 

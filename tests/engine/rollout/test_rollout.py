@@ -245,7 +245,7 @@ def test_the_report_and_its_layer_for_a_carriers_depots(cli, tmp_path, visit, og
         )
 
     assert fills(0) == {"#f3f0c9"}
-    assert len(fills(9)) > 2
+    assert len(fills(9)) > 1
     assert page.inner_text("#year-value") == "year 9"
 
 

@@ -1,0 +1,130 @@
+"""The page's controls, made from the scenario's schema and the data options' flags."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, get_args
+
+from fleetswitch.app.address import LOG_PREFIX
+from fleetswitch.app.uploads import SLOTS
+from fleetswitch.data.census.bundle import counties, zctas
+from fleetswitch.data.census.regions import county_labels
+from fleetswitch.data.scenarios import CARRIERS, field_sources
+from fleetswitch.engine.parameters import Section, number_keys
+from fleetswitch.engine.scenario import Scenario
+from fleetswitch.inputs.request import DATA_FLAGS, flag_name
+from fleetswitch.inputs.settings import load_scenario
+from fleetswitch.maps.page import quantity
+
+# The keys that `sensitivity` ranks highest, with a drone's price and without one.
+WITH_PRICES = (
+    *("drone.price_usd", "truck.wage_usd_per_hour", "drone.drones_per_pilot"),
+    *(
+        "drone.launch_seconds",
+        "drone.recovery_seconds",
+        "drone.light_share",
+        "drone.usd_per_flight",
+    ),
+)
+WITHOUT_PRICES = (
+    *("truck.usd_per_mile", "drone.usd_per_mile", "truck.stop_minutes", "truck.shift_hours"),
+    *("demand.share", "drone.light_share", "drone.launch_seconds"),
+)
+
+
+def fixed_controls() -> dict[str, object]:
+    """What no choice changes."""
+    planned = counties()[counties().index.isin(zctas()["county"])]
+    regions = [
+        "United States",
+        *planned["state_name"].dropna().unique(),
+        *county_labels(planned.index),
+    ]
+    slots = [
+        {
+            "name": name,
+            "label": slot.label,
+            "hint": slot.hint,
+            "most_bytes": slot.most_bytes,
+            "options": [_option(name, option) for option in slot.options],
+        }
+        for name, slot in SLOTS.items()
+    ]
+    return {"regions": regions, "carriers": list(CARRIERS), "slots": slots}
+
+
+def _option(slot: str, name: str) -> dict[str, object]:
+    flag = DATA_FLAGS[name]
+    is_column = name.endswith(("_column", "_key"))
+    return {
+        "name": LOG_PREFIX * (slot == "route_log") + name,
+        "flag": flag_name(name),
+        "label": flag.help.rstrip(".")
+        .replace(" in --zones", "")
+        .replace(" from --zones", "")
+        .replace(" of --zones", ""),
+        "kind": "switch" if flag.kind is bool else "column" if is_column else "text",
+        "choices": ["day", "week", "month", "quarter", "year"]
+        if name == "per"
+        else [c for c in (flag.metavar or "").split("|") if c.islower()],
+    }
+
+
+def scenario_controls(base: Scenario, scenario: Scenario) -> list[dict[str, object]]:
+    """One for each key. `base` is the scenario before the page's settings."""
+    main, field = WITH_PRICES if base.drone.price_usd else WITHOUT_PRICES, load_scenario("field")
+    controls: list[dict[str, object]] = []
+    for key, info in _keys(scenario):
+        value, usual = scenario.value_of(key), base.value_of(key)
+        unit = info.json_schema_extra["unit"]
+        control = {
+            "key": key,
+            "label": info.title,
+            "unit": unit,
+            "text": _as_typed(value),
+            "choices": ["true", "false"]
+            if isinstance(value, bool)
+            else [c for c in get_args(info.annotation) if isinstance(c, str)],
+            "source": _source(key, usual, field),
+            "rank": main.index(key) if key in main else None,
+        }
+        if ends := scenario.ranges.get(key):
+            control["range"] = " to ".join(quantity(end, unit) for end in ends)
+        if key in main:
+            span = [usual, *base.ranges.get(key, field.ranges.get(key, ()))]
+            limits, top = number_keys()[key], 1.5 * max(span) or 1.0
+            step = 10.0 ** math.floor(math.log10(top / 40))
+            least = 0 if limits.lowest == 0 else max(min(span) / 2 // step, 1) * step
+            control["slider"] = {
+                "min": least,
+                "max": min(math.ceil(top / step) * step, limits.highest),
+                "step": step,
+            }
+        controls.append(control)
+    return controls
+
+
+def _keys(scenario: Scenario) -> Iterator[tuple[str, Any]]:
+    for name, section in scenario:
+        if isinstance(section, Section) and name != "baseline":
+            yield from ((f"{name}.{key}", info) for key, info in type(section).model_fields.items())
+
+
+def _source(key: str, value: object, field: Scenario) -> str:
+    if value == Scenario().value_of(key):
+        return "As in the study scenario"
+    if value == field.value_of(key):
+        return field_sources().get(key, "As in the field scenario")
+    return "From your file or your carrier"
+
+
+def _as_typed(value: object) -> str:
+    """As it would follow KEY= on the command line."""
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_as_typed, value))}]"
+    if isinstance(value, dict):
+        return (
+            "{" + ", ".join(f'"{name}" = {_as_typed(each)}' for name, each in value.items()) + "}"
+        )
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)

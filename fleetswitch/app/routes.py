@@ -1,0 +1,102 @@
+"""The app's addresses."""
+
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+from urllib.parse import parse_qsl, urlencode
+
+from starlette.applications import Starlette
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import HTMLResponse, JSONResponse, Response
+from starlette.routing import Route
+from starlette.types import ASGIApp
+
+from fleetswitch.app.controls import fixed_controls
+from fleetswitch.app.guard import Guard
+from fleetswitch.app.uploads import SLOTS, TooLargeError
+from fleetswitch.app.workbench import SAVED_FILES, Workbench
+from fleetswitch.app.worker import SupersededError
+from fleetswitch.errors import InputError, listing
+from fleetswitch.maps.html import render
+
+T = TypeVar("T")
+# Parameters that say how to show a plan, and not which.
+OF_THE_PAGE = ("tab", "pin", "map")
+
+
+def application(workbench: Workbench, port: int) -> ASGIApp:
+    uploads, worker = workbench.uploads, workbench.worker
+    shell = render("app.html", fixed=fixed_controls())
+
+    async def work(request: Request, job: Callable[[str], T]) -> T:
+        """A tab's newer request for an address supersedes its older one."""
+        pairs = parse_qsl(request.url.query, errors="replace")
+        query = urlencode([pair for pair in pairs if pair[0] not in OF_THE_PAGE])
+        lane = f"{request.query_params.get('tab') or id(request)} {request.url.path}"
+        return await worker.run(lane, lambda: job(query))
+
+    async def page(_: Request) -> Response:
+        return HTMLResponse(shell)
+
+    async def plan(request: Request) -> Response:
+        pin, shown_map = request.query_params.get("pin"), request.query_params.get("map", "")
+        return JSONResponse(
+            await work(request, lambda query: workbench.plan(query, pin, shown_map))
+        )
+
+    async def rollout(request: Request) -> Response:
+        return JSONResponse(await work(request, workbench.rollout))
+
+    async def progress(_: Request) -> Response:
+        return JSONResponse(worker.step and vars(worker.step))
+
+    async def file(request: Request) -> Response:
+        name = _one_of(request.path_params["name"], SAVED_FILES)
+        content = await work(request, lambda query: workbench.file(query, name))
+        saved_as = {"Content-Disposition": f'attachment; filename="{name}"'}
+        return Response(content, media_type="application/octet-stream", headers=saved_as)
+
+    async def upload(request: Request) -> Response:
+        slot, length = (
+            _one_of(request.path_params["slot"], SLOTS),
+            request.headers.get("content-length", "0"),
+        )
+        token = await uploads.add(
+            slot, request.query_params.get("name", ""), int(length), request.stream()
+        )
+        return JSONResponse({"token": token})
+
+    async def preview(request: Request) -> Response:
+        slot, token = _one_of(request.path_params["slot"], SLOTS), request.path_params["token"]
+        part = request.query_params.get("part", "")
+        return JSONResponse(vars(await work(request, lambda _: uploads.preview(token, slot, part))))
+
+    async def refusal(_: Request, error: Exception) -> Response:
+        if isinstance(error, SupersededError | ClientDisconnect):
+            return JSONResponse({"error": "A newer request took this one's place."}, 409)
+        if not isinstance(error, InputError):
+            return JSONResponse(
+                {"error": "fleetswitch met a fault of its own. Its terminal has the details."}, 500
+            )
+        fault = {
+            "error": uploads.without_paths(str(error)),
+            "control": getattr(error, "control", ""),
+        }
+        return JSONResponse(fault, 413 if isinstance(error, TooLargeError) else 422)
+
+    routes = [
+        Route("/", page),
+        Route("/api/plan", plan),
+        Route("/api/rollout", rollout),
+        Route("/api/progress", progress),
+        Route("/api/files/{name}", file),
+        Route("/api/uploads/{slot}", upload, methods=["POST"]),
+        Route("/api/uploads/{slot}/{token}", preview),
+    ]
+    handlers = dict.fromkeys((InputError, SupersededError, ClientDisconnect, Exception), refusal)
+    return Guard(Starlette(routes=routes, exception_handlers=handlers), port)
+
+
+def _one_of(name: str, known: Iterable[str]) -> str:
+    if name not in known:
+        raise InputError(f"The app has no such thing. Use one of: {listing(known)}.")
+    return name

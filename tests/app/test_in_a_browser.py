@@ -1,0 +1,246 @@
+"""The app, used as a planner would use it."""
+
+import json
+import re
+import shlex
+import shutil
+import zipfile
+from pathlib import Path
+
+import pytest
+from app_process import serving
+from playwright.sync_api import expect
+
+import fleetswitch
+
+EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def app(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("app")) as running:
+        yield running
+
+
+@pytest.fixture
+def opened(app, chromium):
+    """The test fails on any script error, and on any request to another address."""
+    faults, context = [], chromium.new_context(viewport={"width": 1440, "height": 900})
+    context.route(
+        lambda url: not url.startswith(app.url),
+        lambda route: faults.append(route.request.url) or route.abort(),
+    )
+
+    def open_at(query="", width=1440):
+        page = context.new_page()
+        page.set_viewport_size({"width": width, "height": 900})
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.goto(f"{app.url}?{query}")
+        return settled(page)
+
+    yield open_at
+    context.close()
+    assert faults == []
+
+
+def settled(page):
+    expect(page.locator("body")).not_to_have_attribute("aria-busy", "true")
+    return page
+
+
+def shows(page, *region, **options):
+    summary = fleetswitch.plan(*region, **options).summary
+    expect(page.locator("h1")).to_have_text(summary["recommendation"])
+    expect(page.locator("[data-policy=HD]")).to_have_text(f"${summary['cost']['HD']:,.0f}")
+    return settled(page)
+
+
+def enter(page, label, text):
+    page.get_by_label(label, exact=True).fill(text)
+    page.keyboard.press("Enter")
+
+
+def drop(page, slot, path):
+    files = page.evaluate_handle(
+        "([name, text]) => { const t = new DataTransfer(); t.items.add(new File([text], name)); "
+        "return t }",
+        [path.name, path.read_text()],
+    )
+    page.dispatch_event(f".slot[data-control={slot}]", "drop", {"dataTransfer": files})
+    return page.locator(f".slot[data-control={slot}]")
+
+
+def test_it_opens_on_miami_dade_and_back_and_bookmarks_work(opened):
+    page = shows(opened())
+    enter(page, "County or state", "broward")
+    shows(page, "12011")
+    page.get_by_label("Carrier", exact=True).select_option("ups")
+    page.get_by_label("DT-10", exact=True).uncheck()
+    enter(page, "Drone budget", "150")
+    chosen = {"carrier": "ups", "fleets": "TO,DT-2,DT-5", "drone_budget": 150}
+    shows(page, "12011", **chosen)
+    bookmark = shows(opened(page.url.partition("?")[2]), "12011", **chosen)
+    expect(bookmark.get_by_label("Drone budget")).to_have_value("150")
+    page.go_back()
+    expect(page.get_by_label("Drone budget")).to_have_value("")
+
+
+def test_a_slider_redraws_in_place_by_keyboard_and_keeps_the_view(opened):
+    page = opened("scenario=field&set=drone.launch_seconds%3D10")
+    enter(page, "Find a town or zone", "Homestead")
+    page.locator(".stage .leaflet-control-zoom-in").click()
+    page.select_option("#layer", label="Chance that drones pay")
+    page.wait_for_timeout(500)
+    zone, shape = page.inner_text("#detail h3")[:5], page.locator(".zone").first.element_handle()
+    outline = shape.get_attribute("d")
+
+    pilots = page.locator("[data-control='drone.drones_per_pilot']")
+    expect(pilots).to_contain_text("needs a waiver")
+    expect(pilots).to_contain_text("1 to 40")
+    pilots.get_by_role("slider").focus()
+    for _ in range(10):
+        page.keyboard.press("ArrowRight")
+    expect(page).to_have_url(re.compile("drones_per_pilot%3D30"))
+    shows(
+        page, scenario="field", settings={"drone.launch_seconds": 10, "drone.drones_per_pilot": 30}
+    )
+    expect(pilots.get_by_role("slider")).to_be_focused()
+    assert shape.evaluate("shape => [shape.isConnected, shape.getAttribute('d')]") == [
+        True,
+        outline,
+    ]
+    assert (page.inner_text("#detail h3")[:5], page.input_value("#layer")) == (zone, "pays")
+    pilots.get_by_role("button", name="Reset").click()
+    expect(pilots.get_by_role("textbox")).to_have_value("20")
+
+
+def test_an_error_stands_beside_its_control_and_the_last_good_plan_stays(opened):
+    page = opened()
+    page.get_by_text("Every other input").click()
+    for label, text, control, mend in (
+        ("County or state", "Browerd", "region", "Broward"),
+        ("Days lost to weather, %", "140", "drone.grounded_share", "less than or equal to 1"),
+        ("Drone budget", "many", "drone_budget", "whole number"),
+    ):
+        enter(page, label, text)
+        expect(page.locator(f"[data-control='{control}'] .error")).to_contain_text(mend)
+        expect(page.locator("h1")).to_contain_text("76 of 78 zones")
+        assert "=" not in page.url
+        page.get_by_role("button", name="Undo the change").click()
+        expect(page.locator(".error")).to_have_count(0)
+
+
+def test_a_file_is_shown_corrected_and_saved_as_the_command_line_would(
+    opened, cli, write, tmp_path
+):
+    page = opened("scenario=field&set=drone.launch_seconds%3D10")
+    page.get_by_text("Your own files").click()
+    hostile = "<img src=x onerror=alert(1)>"
+    export = write(
+        f"ZIP,Customer Zip,Parcels,Note\n33030,33125,700,{hostile}\n33031,33126,1400,b\n",
+        "our week's.csv",
+    )
+    slot = drop(page, "demand", export)
+    expect(slot.locator(".error")).to_contain_text("several columns of codes")
+    expect(slot.get_by_role("cell", name=hostile)).to_be_visible()
+    slot.get_by_label("--key-column").fill("ZIP")
+    slot.get_by_label("--per").fill("week")
+    page.keyboard.press("Enter")
+    expect(slot).to_contain_text("2,100 parcels in a week, or 300 a day")
+
+    shutil.copy(EXAMPLES / "depots.csv", tmp_path)
+    page.set_input_files("#file-depots", EXAMPLES / "depots.csv")
+    expect(page.locator("[data-control=depots]")).to_contain_text("2 depots, placed by")
+    square = {
+        "type": "Polygon",
+        "coordinates": [[[-80.6, 25.4], [-80.5, 25.4], [-80.5, 25.5], [-80.6, 25.4]]],
+    }
+    sky = write(
+        json.dumps({"type": "Feature", "properties": {"name": "A"}, "geometry": square}),
+        "sky.geojson",
+    )
+    expect(drop(page, "no_fly", sky)).to_contain_text("No-fly areas cover part of")
+    shutil.copy(EXAMPLES / "routes.csv", tmp_path)
+    expect(drop(page, "route_log", EXAMPLES / "routes.csv").locator(".reading")).to_contain_text(
+        "driving"
+    )
+
+    page.locator("summary", has_text="Save").click()
+    for line in settled(page).inner_text("#command").splitlines():
+        assert cli(*shlex.split(line)[1:]).code == 0
+    for name in (
+        "report.html",
+        "zones.geojson",
+        "zones.csv",
+        "scenario.toml",
+        "summary.json",
+        "zones-shapefile.zip",
+    ):
+        with page.expect_download() as download:
+            page.click(f"[data-save='{name}']")
+        saved = download.value.path()
+        if name.endswith("zip"):
+            name = "zones.shp"
+            saved = zipfile.Path(saved, name)
+        assert saved.read_bytes() == (tmp_path / "results" / "plan" / name).read_bytes(), name
+    assert page.locator("img[src=x]").count() == 0
+
+
+def test_territories_become_the_zones(opened, miami, write):
+    page = opened()
+    own = miami.zones[:3][["parcels", "geometry"]].assign(
+        name=["North", "</script><b>Mid", "South"]
+    )
+    drop(page, "zones", write(own.to_json(), "areas.geojson"))
+    expect(page.locator("h1")).to_contain_text("3 zones")
+    expect(page.locator("#table")).to_contain_text("</script><b>Mid")
+    page.get_by_role("button", name="Remove").click()
+    shows(page)
+
+
+def test_a_pinned_plan_is_compared_in_totals_and_on_the_map(opened, miami):
+    page = opened()
+    page.get_by_role("button", name="Pin to compare").click()
+    enter(page, "Drone's cost a mile, $", "0.9")
+    other = fleetswitch.plan(settings={"drone.usd_per_mile": 0.9})
+    changed = (other.zones["fleet"] != miami.zones["fleet"]).sum()
+    expect(page.locator("#pinned")).to_contain_text(f"The fleet changes in {changed} zones")
+    savings = "".join(f"${plan.summary['saving']:,.0f}" for plan in (miami, other))
+    expect(page.locator("#pinned")).to_contain_text(f"Saving a day{savings}")
+    assert 0 < changed == 80 - page.locator(".zone[fill='#e3e5e8']").count()
+    page.get_by_role("button", name="Unpin").click()
+    expect(page.locator("#pinned")).to_have_count(0)
+
+
+def test_on_a_phone_the_rollout_opens_for_the_plan_shown(opened):
+    page = opened("region=30053&scenario=field", width=390)
+    page.get_by_text("Change the plan").click()
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    page.get_by_role("button", name="When to start").click()
+    rollout = page.frame_locator("iframe")
+    expect(rollout.locator("h1")).to_have_text(
+        fleetswitch.rollout("30053", scenario="field").summary["recommendation"]
+    )
+    expect(rollout.locator(".zone")).to_have_count(7)
+    enter(page, "Capital a year, $", "1,000")
+    expect(rollout.locator("h1")).to_contain_text("do not start")
+    expect(page.locator("#rollout-command")).to_contain_text("--capital-budget 1000")
+    page.keyboard.press("Escape")
+    expect(page.locator("dialog")).to_be_hidden()
+
+
+def test_long_work_shows_progress_and_gives_way_to_a_newer_request(opened):
+    page = opened("scenario=field")
+    enter(page, "County or state", "Texas")
+    expect(page.locator("#progress")).to_be_visible()
+    enter(page, "County or state", "Loving TX")
+    shows(page, "Loving TX", scenario="field")
+    expect(page.locator("#progress")).to_be_hidden()
+
+
+def test_a_bookmark_whose_file_has_gone_says_so(opened):
+    page = opened("demand=0123")
+    expect(page.locator("[data-control=demand] .error")).to_contain_text("Drop it in again")
+    page.get_by_role("button", name="Remove").click()
+    shows(page)

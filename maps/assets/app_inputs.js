@@ -54,7 +54,13 @@ function scenarioInputs(settings) {
       range,
       element("p", { class: "hint" }, note, " ", reset),
     );
+    // A reply must not overwrite what is being typed or dragged.
+    let isEditing = false;
+    node.addEventListener("input", () => (isEditing = true));
+    for (const kind of ["change", "focusout"])
+      node.addEventListener(kind, () => (isEditing = false));
     function update(now) {
+      if (isEditing) return;
       const isOwn = settings.has(key);
       box.value = scaled(now.text, scale);
       if (range) Object.assign(range, now.slider, { value: now.text });

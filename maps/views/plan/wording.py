@@ -50,9 +50,13 @@ def headline(plan: FleetPlan, outcome: Outcome) -> str:
     if outcome.demand_factor != 1:
         return f"At this demand, with every input at its median: {advice}. {NEEDS_APPROVAL}"
     if not outcome.drones:
-        verdict = "Drones do not pay here" if odds.p_any_zone <= 1 - SURE else "Too close to call"
+        is_clear = odds.p_any_zone <= 1 - SURE
+        verdict, who = (
+            ("Drones do not pay here", "they") if is_clear else ("Too close to call", "drones")
+        )
         return (
-            f"{verdict}: the chance that they pay in any zone is {chance(odds.p_any_zone)}. At the "
+            f"{verdict}: the chance that {who} pay in any zone is "
+            f"{chance(odds.p_any_zone)}. At the "
             f"median inputs, {advice}. {NEEDS_APPROVAL}"
         )
     verdict = "Drones pay here" if odds.p_pays >= SURE else "Too close to call"

@@ -176,7 +176,7 @@ def test_a_bad_range_is_refused_with_the_mend(key, ends, mend):
 @pytest.mark.parametrize(
     ("settings", "verdict"),
     [
-        ({}, "Too close to call: the chance that they pay in any zone"),
+        ({}, "Too close to call: the chance that drones pay in any zone"),
         (QUICK, "Too close to call: this plan's"),
         (
             QUICK

@@ -1,13 +1,9 @@
 """The Census Bureau's ZCTA outlines: downloaded once, and kept in a cache indexed by ZCTA."""
 
 import shutil
-import sqlite3
 import zipfile
 import zlib
-from collections.abc import Iterable
-from contextlib import closing
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,6 +16,7 @@ from fleetswitch.data.publishing import replacing
 from fleetswitch.errors import DownloadError, InputError
 from fleetswitch.geo.counties import counties_near, county_outlines
 from fleetswitch.geo.layers import open_layer
+from fleetswitch.geo.outline_cache import read_cache, store
 from fleetswitch.geo.shapes import Shapes, in_one_piece, polygonal
 
 FILE_PATH = "geo/tiger/GENZ2020/shp/cb_2020_us_zcta520_500k.zip"
@@ -35,21 +32,8 @@ FEATURES_PER_READ = 2_000
 
 def cached_outlines(codes: "pd.Index[str]") -> Shapes | None:
     """None if there is no usable cache; None in place of each outline that it lacks."""
-    found = _read_cache(CACHE_NAME, codes)
+    found = read_cache(CACHE_NAME, codes)
     return None if found is None else np.array([found.get(code) for code in codes], dtype=object)
-
-
-def _read_cache(name: str, codes: "pd.Index[str]") -> dict[str, Any] | None:
-    if not (path := cache_folder() / name).is_file():
-        return None
-    try:
-        # By its path, because SQLite refuses a URI that names a server, as \\server\share does.
-        with closing(sqlite3.connect(path)) as cache:
-            query = "SELECT zone, wkb FROM outlines WHERE zone = ?"
-            rows = dict(row for code in codes for row in cache.execute(query, (code,)))
-        return dict(zip(rows, shapely.from_wkb(list(rows.values())), strict=True))
-    except (sqlite3.Error, shapely.errors.GEOSException):
-        return None
 
 
 def download_outlines(patience: Patience) -> int:
@@ -67,7 +51,7 @@ def download_outlines(patience: Patience) -> int:
 
 def cached_from_tigerweb(codes: "pd.Index[str]") -> Shapes | None:
     """None unless the service has been asked for every one of these zones."""
-    found = _read_cache(TIGERWEB_CACHE_NAME, codes) or {}
+    found = read_cache(TIGERWEB_CACHE_NAME, codes) or {}
     return np.array(list(found.values()), dtype=object) if len(found) == len(codes) else None
 
 
@@ -77,7 +61,7 @@ def fetch_from_tigerweb(codes: "pd.Index[str]", patience: Patience) -> None:
 
     if len(codes) > MOST_ZONES_FROM_TIGERWEB or not tigerweb.is_allowed():
         return
-    known = _read_cache(TIGERWEB_CACHE_NAME, codes)
+    known = read_cache(TIGERWEB_CACHE_NAME, codes)
     found: dict[str, bytes | None] = {}
     try:
         for batch in tigerweb.outlines(
@@ -93,7 +77,7 @@ def fetch_from_tigerweb(codes: "pd.Index[str]", patience: Patience) -> None:
             with replacing(path) as draft:
                 if known is not None:
                     shutil.copyfile(path, draft)
-                _store(draft, found.items())
+                store(draft, found.items())
 
 
 def _ashore(shapes: Shapes) -> Shapes:
@@ -104,13 +88,6 @@ def _ashore(shapes: Shapes) -> Shapes:
     touched = np.unique(shapely.STRtree(counties).query(shapes, predicate="intersects")[1])
     clipped = polygonal(shapely.intersection(shapes, shapely.union_all(counties[touched])))
     return np.where(shapely.is_missing(clipped), shapes, clipped)
-
-
-def _store(path: Path, rows: Iterable[tuple[str, bytes | None]]) -> None:
-    with closing(sqlite3.connect(path)) as cache:
-        cache.execute("CREATE TABLE IF NOT EXISTS outlines (zone TEXT PRIMARY KEY, wkb BLOB)")
-        cache.executemany("REPLACE INTO outlines VALUES (?, ?)", rows)
-        cache.commit()
 
 
 def _check_zip(path: Path) -> None:
@@ -138,5 +115,5 @@ def cache_outlines(path: Path) -> int:
         for start in range(0, len(codes), FEATURES_PER_READ):
             part = codes.iloc[start : start + FEATURES_PER_READ]
             shapes = shapely.to_wkb(layer.polygons(part.index.to_numpy()).value)
-            _store(draft, zip(part, shapes, strict=True))
+            store(draft, zip(part, shapes, strict=True))
     return len(codes)

@@ -17,6 +17,11 @@ def county_outlines(codes: Iterable[str], *, coarse: bool = False) -> Shapes:
     return np.array(found, dtype=object)
 
 
+def empty_land(codes: Iterable[str]) -> Shapes:
+    """The part of each county that no ZCTA seems to cover, which is usually none."""
+    return np.array([_by_code("empty")[code] for code in codes], dtype=object)
+
+
 def state_outlines() -> Shapes:
     """Coarse ones."""
     return _layer("states")
@@ -31,7 +36,7 @@ def counties_near(bounds: Degrees) -> list[str]:
 
 @cache
 def _by_code(layer: str) -> dict[str, Any]:
-    prefix = layer.removeprefix("counties")
+    prefix = layer if layer.isdigit() else ""
     codes = [code for code in counties().index.tolist() if code.startswith(prefix)]
     return dict(zip(codes, _layer(layer), strict=True))
 

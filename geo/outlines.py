@@ -1,7 +1,11 @@
 """Outlines for a region's ZCTAs: the user's, the Census Bureau's or, failing those, a sketch."""
 
+import hashlib
+import sqlite3
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,12 +14,15 @@ import shapely
 from numpy.typing import NDArray
 
 from fleetswitch.data.census.bundle import zctas
-from fleetswitch.data.census.cache import is_offline
+from fleetswitch.data.census.cache import cache_folder, is_offline
 from fleetswitch.data.census.patience import BRIEF
+from fleetswitch.data.files import BUNDLED
+from fleetswitch.data.publishing import replacing
 from fleetswitch.data.tables.codes import Zones
 from fleetswitch.errors import InputError, listing
 from fleetswitch.geo import census_outlines
 from fleetswitch.geo.layers import Layer
+from fleetswitch.geo.outline_cache import read_cache, store
 from fleetswitch.geo.shapes import Shapes, polygonal, rounded
 from fleetswitch.geo.sketch import sketch_outlines
 from fleetswitch.notices import Noted, Notices
@@ -54,7 +61,7 @@ def official_outlines(zones: pd.DataFrame, *, offline: bool) -> Outlines:
             "For real ones, run `fleetswitch fetch` with a network, or give --zones FILE."
         )
         kinds = np.full(len(zones), "sketch")
-        return Outlines(rounded(sketch_outlines(zones)), kinds, SKETCH_SOURCE, tuple(notices))
+        return Outlines(_whole_sketch(zones), kinds, SKETCH_SOURCE, tuple(notices))
     return _completed(zones, Noted(shapes, tuple(notices)), "census", source)
 
 
@@ -62,6 +69,24 @@ def _cached(codes: "pd.Index[str]") -> tuple[Shapes | None, str]:
     if (shapes := census_outlines.cached_outlines(codes)) is not None:
         return shapes, CENSUS_SOURCE
     return census_outlines.cached_from_tigerweb(codes), TIGERWEB_SOURCE
+
+
+def _whole_sketch(zones: pd.DataFrame) -> Shapes:
+    """The nation's takes seconds, so it is cached under a digest of all that it is made from."""
+    if len(zones) < len(zctas()):
+        return rounded(sketch_outlines(zones))
+    sources = [*sorted(BUNDLED.iterdir()), *sorted(Path(__file__).parent.glob("*.py"))]
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+    name = f"sketch-{digest[:16]}.sqlite"
+    if len(found := read_cache(name, zones.index) or {}) == len(zones):
+        return np.array(list(found.values()), dtype=object)
+    shapes = rounded(sketch_outlines(zones))
+    with suppress(InputError, OSError, sqlite3.Error):  # a plan does not need its cache
+        for earlier in cache_folder().glob("sketch-*.sqlite"):
+            earlier.unlink()
+        with replacing(cache_folder() / name) as draft:
+            store(draft, zip(zones.index.tolist(), shapely.to_wkb(shapes), strict=True))
+    return shapes
 
 
 def user_outlines(zones: pd.DataFrame, layer: Layer, key_column: str | None) -> Outlines:

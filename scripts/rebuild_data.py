@@ -14,8 +14,11 @@ from pathlib import Path
 import geopandas
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import shapely
+from find_empty_land import empty_land
 
+from fleetswitch.data.census import bundle
 from fleetswitch.data.census.bundle import NATIONAL_WAGE_USD, UNITS_PER_DEGREE
 from fleetswitch.geo.shapes import in_one_piece
 
@@ -77,20 +80,22 @@ def wages_usd(zctas: pd.DataFrame) -> "pd.Series[float]":
 
 
 def write_zctas(zctas: pd.DataFrame) -> None:
-    np.savez_compressed(
-        TARGET / "zctas.npz",
-        zone=zctas["zip"].to_numpy(dtype="U5"),
-        county=zctas["county_fips"].to_numpy(dtype="U5"),
-        population=zctas["population"].to_numpy(dtype=float, na_value=np.nan),
-        land_sqmi=zctas["land_area_sq_mi"].to_numpy(dtype=float),
-        water_sqmi=zctas["water_area_sq_mi"].to_numpy(dtype=np.float32),
-        lon=zctas["lon"].to_numpy(dtype=float),
-        lat=zctas["lat"].to_numpy(dtype=float),
-        multi_family_share=zctas["pct_multi_family"].to_numpy(dtype=float).round(4),
-        place=zctas["primary_city"].to_numpy(dtype="S"),
-        business_residents=business_residents(zctas).to_numpy(),
-        wage_usd=wages_usd(zctas).to_numpy(dtype=float),
-    )
+    columns = {
+        "zone": zctas["zip"].to_numpy(dtype="U5"),
+        "county": zctas["county_fips"].to_numpy(dtype="U5"),
+        "population": zctas["population"].to_numpy(dtype=float, na_value=np.nan),
+        "land_sqmi": zctas["land_area_sq_mi"].to_numpy(dtype=float),
+        "water_sqmi": zctas["water_area_sq_mi"].to_numpy(dtype=np.float32),
+        "lon": zctas["lon"].to_numpy(dtype=float),
+        "lat": zctas["lat"].to_numpy(dtype=float),
+        "multi_family_share": zctas["pct_multi_family"].to_numpy(dtype=float).round(4),
+        "place": zctas["primary_city"].to_numpy(dtype=str),
+        "business_residents": business_residents(zctas).to_numpy(),
+        "wage_usd": wages_usd(zctas).to_numpy(dtype=float),
+    }
+    table, packed = pa.table(columns), pa.ipc.IpcWriteOptions(compression="zstd")
+    with pa.ipc.new_file(TARGET / "zctas.arrow", table.schema, options=packed) as file:
+        file.write(table)
 
 
 def write_other_zips(zips: pd.DataFrame) -> None:
@@ -151,8 +156,16 @@ def write_outlines(shapes: geopandas.GeoDataFrame) -> None:
     shapes = shapes.assign(geometry=shapely.set_precision(simple, 1 / UNITS_PER_DEGREE))
     arrays = {}
     layers = {str(state): group.geometry for state, group in shapes.groupby("STATEFP")}
+    every = bundle.zctas()  # as just written
+    empty = [
+        empty_land(county, every[every["county"] == code], every)
+        for code, county in zip(shapes["GEOID"], shapes.geometry, strict=True)
+    ]
+    layers["empty"] = shapely.set_precision(empty, 1 / UNITS_PER_DEGREE)
     for state, layer in (layers | coarse_layers(shapes)).items():
-        multi = [shapely.multipolygons(shapely.get_parts(shape)) for shape in layer]
+        multi = [
+            shapely.MultiPolygon([p for p in shapely.get_parts(shape) if p.area]) for shape in layer
+        ]
         _, points, offsets = shapely.to_ragged_array(multi)
         units = np.rint(points * UNITS_PER_DEGREE).astype(np.int32)
         arrays[f"{state}_steps"] = np.diff(units, axis=0, prepend=np.int32(0)).T.copy()

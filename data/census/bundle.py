@@ -1,9 +1,12 @@
 """The national tables that ship with the package. `scripts/rebuild_data.py` makes them."""
 
+import io
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from fleetswitch.data.files import BUNDLED
@@ -17,9 +20,9 @@ UNITS_PER_DEGREE = 10_000
 @cache
 def zctas() -> pd.DataFrame:
     """The 2020 ZCTAs, indexed by `zone`. Do not modify it."""
-    with np.load(BUNDLED / "zctas.npz") as arrays:
-        columns = {name: arrays[name] for name in arrays}
-    return pd.DataFrame(columns | {"place": columns["place"].astype(str)}).set_index("zone")
+    with pa.ipc.open_file(BUNDLED / "zctas.arrow") as file:
+        table: pd.DataFrame = file.read_all().to_pandas(use_threads=False)
+    return table.set_index("zone")
 
 
 @cache
@@ -44,8 +47,15 @@ def county_land_sqmi() -> "pd.Series[float]":
 def outline_layer(name: str) -> tuple[NDArray[np.float64], list[NDArray[np.int32]]]:
     """The points and ragged offsets of some multipolygons, in order of their codes.
 
-    `name` is a state's code for its counties, or else `counties` or `states` for a coarse nation.
+    `name` is a state's code for its counties; `counties` or `states` for a coarse nation; or
+    `empty` for the land in each county that a sketch leaves out.
     """
-    with np.load(BUNDLED / "county_outlines.npz") as arrays:
-        points = arrays[f"{name}_steps"].cumsum(axis=1).T.copy() / UNITS_PER_DEGREE
-        return points, [arrays[f"{name}_offsets{level}"] for level in range(3)]
+    arrays = _outline_arrays()
+    points = arrays[f"{name}_steps"].cumsum(axis=1).T.copy() / UNITS_PER_DEGREE
+    return points, [arrays[f"{name}_offsets{level}"] for level in range(3)]
+
+
+@cache
+def _outline_arrays() -> Any:
+    """Each array is unpacked only when it is asked for."""
+    return np.load(io.BytesIO((BUNDLED / "county_outlines.npz").read_bytes()))

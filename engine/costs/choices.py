@@ -58,6 +58,8 @@ class Choices:
 
     def mixed(self, by_fleet: Floats) -> Floats:
         """Each choice's figure from each fleet's."""
+        if not self.is_regional:
+            return by_fleet
         return np.stack(
             [sum(row[i] * by_fleet[i] for i in np.flatnonzero(row)) for row in self.shares]
         )
@@ -136,7 +138,9 @@ class Costs:
             return usd
         switching, equipment = self.choices.scenario.switching, self.equipment
         lost_usd = (1 - switching.resale_share) * equipment.left_usd(years=1)
-        return usd + _added(switching.training_usd_per_van * equipment.vans) + _added(-lost_usd)
+        moves = _added(switching.training_usd_per_van * equipment.vans)
+        moves += _added(-lost_usd)
+        return moves + usd if usd.any() else moves
 
     @property
     def committed_usd(self) -> Floats:
@@ -159,4 +163,5 @@ def of_moves(usd: Floats, start: Ints, end: Ints) -> Floats:
 
 
 def _added(by_choice: Floats) -> Floats:
-    return np.maximum(by_choice[None] - by_choice[:, None], 0)
+    change = by_choice[None] - by_choice[:, None]
+    return np.maximum(change, 0, out=change)

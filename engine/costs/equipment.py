@@ -30,7 +30,7 @@ class Equipment:
 
     @classmethod
     def on(cls, vans: Floats, drone: Drone, drones: int) -> "Equipment":
-        vans, yearly = np.nan_to_num(vans) * bool(drones), yearly_usd(drone, drones)
+        vans, yearly = np.fmax(vans, 0) * bool(drones), yearly_usd(drone, drones)
         price_usd = drones * drone.price_usd + drone.van_kit_usd
         return cls(vans, vans * price_usd, vans * (yearly["buy"] + yearly["kit"]))
 

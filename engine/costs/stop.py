@@ -65,8 +65,12 @@ def _quickest(kept_share: Floats, log_sd: float) -> Floats:
     """
     scores, log_cdf = _normal_table()
     log_kept = np.log(np.maximum(kept_share, 1e-9))
-    return np.exp(
-        np.interp(np.interp(log_kept, log_cdf, scores) - log_sd, scores, log_cdf) - log_kept
+    # The scores are evenly spaced, so the second look-up needs no search.
+    place = (np.interp(log_kept, log_cdf, scores) - log_sd - scores[0]) / (scores[1] - scores[0])
+    below = np.minimum(place.astype(int), len(scores) - 2)
+    at_below = log_cdf[below]
+    return np.asarray(
+        np.exp(at_below + (place - below) * (log_cdf[below + 1] - at_below) - log_kept)
     )
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleetswitch.engine.arrays import Bools, Floats, Ints
+from fleetswitch.engine.arrays import Bools, Floats, Ints, one_blas_thread
 from fleetswitch.engine.costs.allocation import Allocation
 from fleetswitch.engine.odds.break_even import BreakEven, find_break_evens
 from fleetswitch.engine.odds.cases import Cases, Stake, one_at_a_time
@@ -16,7 +16,7 @@ from fleetswitch.engine.scenario import Scenario
 from fleetswitch.progress import progress_bar
 
 PERCENTILE_RANKS = np.array([5, 50, 95]) * (DRAWS + 1) // 100 - 1
-DRAWS_FOR_UNSAMPLED = 96
+DRAWS_FOR_UNSAMPLED = 64
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,7 @@ class Odds:
 
 
 @progress_bar("Working out the odds")
+@one_blas_thread()
 def assess(scenario: Scenario, places: Places, plan: Allocation, seed: int) -> tuple[Odds, Floats]:
     """The plan's odds, and each zone's chance that its best drone fleet pays."""
     has_drones = np.array([fleet.drones > 0 for fleet in scenario.fleets])

@@ -20,7 +20,7 @@ from itertools import permutations
 import numpy as np
 
 from fleetswitch.engine.arrays import Floats
-from fleetswitch.engine.switching.lattice import NEGLIGIBLE, PRECISION, Lattice, Operator
+from fleetswitch.engine.switching.lattice import NEGLIGIBLE, PRECISION, Band, Lattice, Operator
 
 TOLERANCE_OF_ROUND_TRIP = 1e-3
 # The horizon stops doubling at this many reviews, though never outside this range of days.
@@ -51,7 +51,7 @@ class DynamicProgram:
         `switch_usd` is [from, to], with a state and a problem after them if it depends on those.
         """
         self.lattice = lattice
-        self.switch_usd = switch_usd.astype(PRECISION)
+        self.switch_usd = switch_usd.astype(PRECISION, copy=False)
         self.regret_usd = regret_usd(daily_usd, switch_usd).astype(PRECISION)
 
     def solve(self, horizon_days: float, outlook_days: float) -> tuple[Iterator[Review], bool]:
@@ -127,6 +127,6 @@ def regret_usd(daily_usd: Floats, switch_usd: Floats) -> Floats:
 
 
 def _apply(operator: Operator, by_fleet: Floats) -> Floats:
-    if isinstance(operator, np.ndarray):
+    if isinstance(operator, Band):
         return operator @ by_fleet
     return np.stack([operator @ values for values in by_fleet])

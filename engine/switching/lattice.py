@@ -19,13 +19,36 @@ HALF_SPAN = math.log(10_000)
 COARSEST_STEP = 0.125
 STEP_PER_SD = 0.5
 MOST_ACCRUALS_KEPT = 2_000
-MOST_POINTS_DENSE = 400
+MOST_POINTS_DENSE, BLOCK_ROWS = 400, 32
 NEGLIGIBLE = 1e-15  # keeps chances clear of subnormal numbers, which are very slow
 
 # Values are bounded by the switching costs, so single precision is ample, and twice as quick.
 PRECISION = np.float32
 
-Operator: TypeAlias = "Floats | sparse.csr_array"
+
+@dataclass(frozen=True)
+class Band:
+    """A matrix as blocks of rows, each with only the columns that are not zero."""
+
+    blocks: list[tuple[slice, slice, Floats]]
+
+    @classmethod
+    def of(cls, matrix: Floats) -> "Band":
+        blocks = []
+        for rows in (slice(at, at + BLOCK_ROWS) for at in range(0, len(matrix), BLOCK_ROWS)):
+            used = np.flatnonzero(matrix[rows].any(axis=0))
+            columns = slice(used.min(initial=len(matrix)), used.max(initial=0) + 1)
+            blocks.append((rows, columns, matrix[rows, columns].copy()))
+        return cls(blocks)
+
+    def __matmul__(self, by_fleet: Floats) -> Floats:
+        product = np.empty_like(by_fleet)
+        for rows, columns, block in self.blocks:
+            np.matmul(block, by_fleet[:, columns], out=product[:, rows])
+        return product
+
+
+Operator: TypeAlias = "Band | sparse.csr_array"
 
 
 @dataclass(frozen=True)
@@ -125,7 +148,9 @@ def _matrix(starts: Ints, ends: Ints, chances: Floats) -> Operator:
         points <= 2000 and np.ptp(ends, axis=1).max() > 0.1 * points
     ):
         cells = np.bincount((starts * points + ends).ravel(), chances.ravel(), points**2)
-        return np.where(cells > NEGLIGIBLE, cells, 0).reshape(points, points).astype(PRECISION)
+        return Band.of(
+            np.where(cells > NEGLIGIBLE, cells, 0).reshape(points, points).astype(PRECISION)
+        )
     from scipy import sparse  # slow to import
 
     places = starts.ravel(), ends.ravel()

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleetswitch.engine.arrays import Floats, Ints
+from fleetswitch.engine.arrays import Floats, Ints, one_blas_thread
 from fleetswitch.engine.costs.choices import Choices
 from fleetswitch.engine.demand.process import trend_per_day
 from fleetswitch.engine.scenario import Scenario
@@ -43,6 +43,7 @@ class Rules:
     sites: Sites
 
 
+@one_blas_thread()
 def build_rules(choices: Choices, sites: Sites, density: Floats, days: int) -> Rules:
     review_days = max(round(choices.scenario.switching.review_days), 1)
     scenario = choices.scenario.with_values({"switching.review_days": review_days})

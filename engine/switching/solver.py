@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from fleetswitch.engine.arrays import Bools, Floats, Ints
+from fleetswitch.engine.arrays import Bools, Floats, Ints, one_blas_thread
 from fleetswitch.engine.costs.choices import Choices
 from fleetswitch.engine.parameters import Demand
 from fleetswitch.engine.scenario import Scenario
@@ -22,6 +22,7 @@ from fleetswitch.progress import progress_bar
 GBM_ANCHOR_DENSITY = 100.0
 # The finest grid step in log density, for many zones and for a single one.
 STANDARD_STEP, FINE_STEP = 0.02, 0.002
+WIDE_BAND_STEP = 0.125  # with equipment at stake, bands span many such steps
 GRID_POINTS_PER_BATCH = 16_000
 
 
@@ -118,9 +119,10 @@ def solve(
     chances, converged = np.zeros((len(density), fleets)), True
     rest = np.flatnonzero(~closed)
     if rest.size:
-        lattice = lattice_for(scenario, scenario.switching.discount_per_day, finest_step)
+        step = WIDE_BAND_STEP if choices.stakes_equipment else finest_step
+        lattice = lattice_for(scenario, scenario.switching.discount_per_day, step)
         size = max(GRID_POINTS_PER_BATCH // len(lattice.states), 1)
-        with progress_bar("Finding triggers", len(rest)) as advance:
+        with one_blas_thread(), progress_bar("Finding triggers", len(rest)) as advance:
             for batch in np.split(rest, range(size, len(rest), size)):
                 program, log_density = dynamic_program_for(
                     choices, sites[batch], anchors[batch], lattice

@@ -1,5 +1,6 @@
 """Start the app on the loopback interface, and clear up after it."""
 
+import gc
 import os
 import signal
 import socket
@@ -15,6 +16,7 @@ import uvicorn
 from fleetswitch.errors import InputError
 
 LOOPBACK, USUAL_PORT = "127.0.0.1", 8765  # the same port each time keeps bookmarks working
+COLLECT_AFTER_OBJECTS = 20_000
 # An uploaded file must not lead GDAL to other files or addresses, as these formats can.
 GDAL_SETTINGS = {
     "GDAL_SKIP": "OGR_VRT,VRT,GDALG,GTI,HTTP,WFS,OAPIF,OGCAPI,CSW,WMS,WMTS,WCS,ADBC,"
@@ -49,6 +51,9 @@ def serve(port: int | None, *, opens_browser: bool, offline: bool) -> None:
         for name in ("SIGINT", "SIGTERM", "SIGHUP"):
             if hasattr(signal, name):
                 signal.signal(getattr(signal, name), stop)
+        # A command collects garbage rarely, to start fast. A server must, to stay small.
+        gc.freeze()
+        gc.set_threshold(COLLECT_AFTER_OBJECTS)
         address = f"http://{LOOPBACK}:{port}/"
         print(address, flush=True)
         print("Open that address in a browser. Press Ctrl+C to stop.", file=sys.stderr)

@@ -9,12 +9,12 @@ from fleetswitch.errors import InputError
 
 # Importing geopandas makes a million objects that never become garbage. At the default threshold
 # the collector walks them again and again, for a tenth of a county's run.
-COLLECT_AFTER_OBJECTS = 200_000
+COLLECT_AFTER_OBJECTS = 2_000_000
 
 
 def main() -> None:
     gc.set_threshold(COLLECT_AFTER_OBJECTS)
-    # Our matrices are small, and BLAS threads that wait for each other slow a busy machine down.
+    # The engine keeps BLAS to one thread, so starting others would only cost time.
     for library in ("OPENBLAS", "MKL", "OMP"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fleetswitch.data.census.regions import county_labels
-from fleetswitch.engine.arrays import Floats, Ints
+from fleetswitch.engine.arrays import Floats, Ints, one_blas_thread
 from fleetswitch.engine.rollout.futures import simulate_futures
 from fleetswitch.engine.rollout.operation import Zones, cost_operation
 from fleetswitch.engine.rollout.option import Terms, solve_option
@@ -96,7 +96,7 @@ def rollout_of(
 
     zones = Zones(work.sites, work.density, work.area_sqmi, site, work.working_days_per_year)
     budget_usd = math.inf if capital_budget is None else capital_budget
-    with progress_bar("Timing each site's start", 3) as advance:
+    with one_blas_thread(), progress_bar("Timing each site's start", 3) as advance:
         operation = cost_operation(scenario, zones, terms.demand, terms.cost)
         advance(1)
         option = solve_option(terms, operation)

@@ -135,7 +135,7 @@ def _nearest(drawing: Drawing) -> list[dict[str, object]]:
 def _packed(text: str, units: int) -> str | None:
     """A file to carry inside the report, unless it would weigh the report down."""
     room = min(max(MIN_PACKED_BYTES, PACKED_BYTES_PER_UNIT * units), MAX_PACKED_BYTES)
-    if len(text) > 4 * room:
+    if len(text) > 3 * room:
         return None
     compressed = gzip.compress(text.encode(), compresslevel=5, mtime=0)
     return base64.b64encode(compressed).decode() if len(compressed) <= room else None

@@ -19,6 +19,7 @@ CARRIERS = {
     "fedex": (0.20, 0.000304, 0.0815),
     "all": (1.0, 0.000234, 0.0823),
 }
+FITTED_TO_THE_STUDY = ("truck.usd_per_mile", "truck.stop_minutes", "drone.usd_per_mile")
 FIELD_TAGS = {
     "Amazon": "Fitted to Amazon's 2018 routes",
     "LML": "LastMile-Logistics' Los Angeles case",

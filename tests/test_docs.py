@@ -1,5 +1,6 @@
 """The manual's examples run, and its tables are complete."""
 
+import json
 import os
 import re
 import shutil
@@ -15,6 +16,7 @@ import typer
 import fleetswitch
 from fleetswitch.cli.commands import app
 from fleetswitch.inputs.settings import scenario_keys
+from fleetswitch.maps.page import short_usd
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
@@ -49,6 +51,8 @@ def test_every_example_runs(page, census, tmp_path):
             run([sys.executable, "-c", code], tmp_path)
         else:
             code = re.sub(r"(?m)^scripts/test .*", "", code)  # it is what runs this test
+            stopped = r"timeout --preserve-status 12 \1 --no-browser --port 0"
+            code = re.sub(r"(?m)^(\S+ serve)$", stopped, code)
             run(["bash", "-e", "-c", code.replace("scripts/", f'"{ROOT}"/scripts/')], tmp_path)
 
 
@@ -60,6 +64,34 @@ def test_the_readmes_results_are_current(scenario):
     assert f"| ${alone:,.0f} | ${mixed:,.0f} | {1 - mixed / alone:.1%} | {zones} |" in text(
         "README.md"
     )
+
+
+def test_the_readmes_odds_and_timing_are_current():
+    odds = fleetswitch.plan(scenario="field").summary["odds"]
+    price = next(each for each in odds["break_even"] if each["key"] == "drone.price_usd")
+    rules = fleetswitch.rollout(scenario="field").summary["rules"]
+    readme = " ".join(text("README.md").split())
+    for figure in (
+        f"Miami-Dade is {odds['p_any_zone']:.0%}",
+        f"at most {short_usd(odds['replanned_p95'])} a day",
+        f"a drone cost {short_usd(price['any_zone'])}",
+        f"{short_usd(rules['now']['npv'])} and a {rules['now']['p_loss']:.0%}",
+        f"{rules['optimal']['p_start']:.0%} of futures, is worth "
+        f"{short_usd(rules['optimal']['npv'])}",
+    ):
+        assert figure in readme
+
+
+def test_the_notebook_runs_and_each_cell_shows_something():
+    cells, names = (
+        json.loads((ROOT / "docs" / "examples" / "notebook.ipynb").read_text())["cells"],
+        {},
+    )
+    for cell in (cell for cell in cells if cell["cell_type"] == "code"):
+        *steps, last = cell["source"]
+        exec("".join(steps), names)
+        shown = eval(last, names)
+        assert len(getattr(shown, "_repr_html_", shown.__repr__)()) > 50
 
 
 def test_every_key_column_and_flag_is_described(miami):
@@ -79,6 +111,9 @@ def test_every_key_column_and_flag_is_described(miami):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", text(page))
     assert [target for target in targets if not (PAGES[page].parent / target).exists()] == []
+    for other, anchor in re.findall(r"\]\((?!http)(?:docs/)?([^)#]*)#([^)]+)", text(page)):
+        headings = re.findall(r"(?m)^#+ (.*)", text(other or page).lower())
+        assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
 
 
 def test_the_tutorial_shows_the_true_reading_of_its_export():

@@ -1,4 +1,7 @@
+import inspect
 import os
+import pty
+import re
 import shutil
 import subprocess
 import sys
@@ -39,6 +42,30 @@ def test_the_public_names_are_those_in_the_docs():
         fleetswitch.__all__
     )
     assert all(getattr(fleetswitch, name).__doc__ for name in fleetswitch.__all__)
+
+
+def test_every_public_docstring_names_its_arguments():
+    functions = [getattr(fleetswitch, name) for name in fleetswitch.__all__ if name.islower()]
+    for function in (*functions, fleetswitch.Plan.map, fleetswitch.Plan.save):
+        names = set(inspect.signature(function).parameters) - {"self"}
+        assert names <= set(re.findall(r"(\w+)[:`]", function.__doc__)), function
+
+
+def test_long_work_shows_progress_on_a_terminal_and_nowhere_else():
+    work = (
+        "import time; from fleetswitch.progress import progress_bar\n"
+        "with progress_bar('Quick'): pass\n"
+        "with progress_bar('Outer'), progress_bar('Slow step', 2): time.sleep(2.5)"
+    )
+    ours, theirs = pty.openpty()
+    terminal = os.environ | {"TERM": "xterm"}
+    subprocess.run([sys.executable, "-c", work], stderr=theirs, env=terminal, check=True)
+    shown = os.read(ours, 100_000)
+    for end in (ours, theirs):
+        os.close(end)
+    assert (b"Slow step" in shown, b"Quick" in shown) == (True, False)
+    piped = subprocess.run([sys.executable, "-c", work.replace("2.5", "1.3")], capture_output=True)
+    assert piped.stderr == b""
 
 
 def test_the_bundled_data_is_under_eight_megabytes():

@@ -1,6 +1,6 @@
 """The odds that a plan pays, when every ranged input varies at once and independently."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,7 +31,7 @@ class Odds:
     replanned_p5: float  # if the inputs were known first, and every zone took its best fleet
     replanned_p50: float
     replanned_p95: float
-    drivers: list[Driver]  # of the plan's saving; if it has no drones, of running them everywhere
+    drivers: list[Driver]  # of the plan's saving; without drones, of theirs where they come nearest
     break_even: list[BreakEven]
     draws: int
     seed: int
@@ -46,13 +46,13 @@ def assess(scenario: Scenario, places: Places, plan: Allocation, seed: int) -> t
     usd = np.where(has_drones[:, None], plan.by_fleet["usd"], np.inf)
     whole = Stake(scenario, places, plan.fleet, usd.argmin(axis=0), np.ones(len(places)))
     stake, group = whole.sample(margin=usd.min(axis=0) / plan.truck_only["usd"])
-    staked = stake.fleet if stake.flies else stake.best
 
     keys = sorted(scenario.ranges)
     ends = one_at_a_time(scenario, keys * 2, np.array([scenario.ranges[k] for k in keys]).T.ravel())
     at_ends, central = stake.savings(ends), stake.savings({})
+    judged = stake if stake.flies else _nearest_to_paying(stake, central)
     matters = (at_ends != central).any(axis=(0, 2)).reshape(2, -1).any(axis=0)
-    saving_at_ends = stake.total(at_ends, staked).reshape(2, -1).T[matters]
+    saving_at_ends = judged.total(at_ends, judged.fleet).reshape(2, -1).T[matters]
     keys = [key for key, does in zip(keys, matters, strict=True) if does]
 
     scores = normal_scores(len(keys), seed)
@@ -65,7 +65,7 @@ def assess(scenario: Scenario, places: Places, plan: Allocation, seed: int) -> t
     p5, p50, p95 = np.sort(np.broadcast_to(percentiles, 3))
     replanned = np.sort(savings.max(axis=0) @ stake.weight)[PERCENTILE_RANKS]
 
-    shares = variance_shares(scores, stake.total(savings, staked)) if keys else np.empty(0)
+    shares = variance_shares(scores, judged.total(savings, judged.fleet)) if keys else np.empty(0)
     drivers = [
         _driver(scenario, key, at, share)
         for key, at, share in zip(keys, saving_at_ends, shares, strict=True)
@@ -88,6 +88,13 @@ def assess(scenario: Scenario, places: Places, plan: Allocation, seed: int) -> t
     )
     pays = savings[stake.best, :, np.arange(len(stake.best))] > 0
     return odds, _zone_chances(whole, cases, pays, group) * np.isfinite(usd.min(axis=0))
+
+
+def _nearest_to_paying(stake: Stake, central: Floats) -> Stake:
+    """Drones in just the one zone where they lose least on a parcel."""
+    zones = np.arange(len(stake.best))
+    per_parcel = central[stake.best, 0, zones] / stake.places.parcels(stake.scenario)
+    return replace(stake, fleet=stake.best, weight=1.0 * (zones == per_parcel.argmax()))
 
 
 def _zone_chances(whole: Stake, cases: Cases, pays: Bools, stand_in: Ints) -> Floats:

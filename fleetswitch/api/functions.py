@@ -22,10 +22,21 @@ def plan(
     seed: int = 0,
     **data: Unpack[DataOptions],
 ) -> Plan:
-    """Give each zone of a county, a state, the US or your own `zones` its fleet.
+    """Give each zone of a region its fleet, with the odds that the plan pays.
 
-    Arguments are the flags of `fleetswitch plan`, and `settings` is `--set` as a dict. A DataFrame
-    or GeoDataFrame can stand for any file. Bad input raises `InputError`.
+    Args:
+        region: A county ("Cook County, IL" or its FIPS code), a state or "US"; else Miami-Dade.
+        scenario: "study", "field" or the path of a TOML file.
+        carrier: "usps", "ups", "fedex" or "all", for its share of parcels.
+        settings: Values to change, such as {"drone.price_usd": 3000}.
+        fleets: Those to choose from, such as "TO,DT-3".
+        drone_budget: The most drones that the plan may use.
+        seed: The same seed gives the same result.
+        data: Your own files and how to read them, named as the flags are: `demand`, `depots`,
+            `no_fly`, `zones` and so on. A DataFrame or GeoDataFrame can stand for any file.
+
+    Raises:
+        InputError: For bad input, with the mend.
     """
     request = Request(region, scenario, carrier, settings, fleets, data)
     return Plan(plan_view(make_plan(request, drone_budget, seed)))
@@ -43,7 +54,23 @@ def rollout(
     fleets: str | Sequence[str] | None = None,
     **data: Unpack[DataOptions],
 ) -> Result:
-    """When each depot or county should start drones, in `summary["sites"]`."""
+    """Find when each depot or county should start drones, in `summary["sites"]`.
+
+    Args:
+        region: A county ("Cook County, IL" or its FIPS code), a state or "US"; else Miami-Dade.
+        capital_budget: The most that starting sites may cost in a year, in dollars.
+        paths: How many futures to simulate.
+        seed: The same seed gives the same result.
+        scenario: "study", "field" or the path of a TOML file.
+        carrier: "usps", "ups", "fedex" or "all", for its share of parcels.
+        settings: Values to change, such as {"drone.price_usd": 3000}.
+        fleets: Those to choose from, such as "TO,DT-3".
+        data: Your own files and how to read them, named as the flags are: `demand`, `depots`,
+            `no_fly`, `zones` and so on. A DataFrame or GeoDataFrame can stand for any file.
+
+    Raises:
+        InputError: For bad input, with the mend.
+    """
     from fleetswitch.jobs.rollout import plan_rollout
     from fleetswitch.maps.views.rollout.report import view
 
@@ -61,9 +88,17 @@ def thresholds(
     fleets: str | Sequence[str] | None = None,
     regional: bool = False,
 ) -> Result:
-    """The densities at which to switch fleets, in `summary["steps"]`.
+    """Find the densities at which to switch fleets, in `summary["steps"]`.
 
-    `regional` solves the study's regional model, in which a fixed mix stands between two fleets.
+    Args:
+        scenario: "study", "field" or the path of a TOML file.
+        carrier: "usps", "ups", "fedex" or "all", for its share of parcels.
+        settings: Values to change, such as {"drone.price_usd": 3000}.
+        fleets: Those to choose from, such as "TO,DT-3".
+        regional: Use the study's regional model, in which a fixed mix stands between two fleets.
+
+    Raises:
+        InputError: For bad input, with the mend.
     """
     from fleetswitch.jobs.thresholds import find_thresholds
     from fleetswitch.maps.views.thresholds import view
@@ -88,9 +123,26 @@ def simulate(
     fleets: str | Sequence[str] | None = None,
     **data: Unpack[DataOptions],
 ) -> Result:
-    """Run every rule on the same demand paths, in a region or, with `density`, one service zone.
+    """Run every switching rule on the same futures. `summary["rules"]` has their savings.
 
-    `summary["rules"]` has each rule's saving. The same seed gives the same result on any workers.
+    Args:
+        region: A county ("Cook County, IL" or its FIPS code), a state or "US"; else Miami-Dade.
+        density: Simulate one service zone from this many parcels a square mile, and no region.
+        paths: How many futures to simulate.
+        days: The length of each future.
+        seed: The same seed gives the same result.
+        regional: Use the study's regional model, in which a fixed mix stands between two fleets.
+        workers: How many processes to use. Every core by default.
+        scheduler: The address of a Dask scheduler to run on instead.
+        scenario: "study", "field" or the path of a TOML file.
+        carrier: "usps", "ups", "fedex" or "all", for its share of parcels.
+        settings: Values to change, such as {"drone.price_usd": 3000}.
+        fleets: Those to choose from, such as "TO,DT-3".
+        data: Your own files and how to read them, named as the flags are: `demand`, `depots`,
+            `no_fly`, `zones` and so on. A DataFrame or GeoDataFrame can stand for any file.
+
+    Raises:
+        InputError: For bad input, with the mend.
     """
     from fleetswitch.jobs.simulate import simulate_rules
     from fleetswitch.jobs.workers import Workers
@@ -113,7 +165,17 @@ def fit(
 ) -> Result:
     """Fit a demand process. `save` writes a scenario.toml that `plan` and `simulate` take.
 
-    The replay scales the history to `density`, or else to the nearest break-even.
+    Args:
+        history: A file or DataFrame of volumes by date, or a shipment export.
+        density: The density to scale the replay to. The nearest break-even by default.
+        scenario: "study", "field" or the path of a TOML file.
+        carrier: "usps", "ups", "fedex" or "all", for its share of parcels.
+        settings: Values to change, such as {"drone.price_usd": 3000}.
+        fleets: Those to choose from, such as "TO,DT-3".
+        table: How to read it, named as the flags are: `date_column`, `per` and so on.
+
+    Raises:
+        InputError: For bad input, with the mend.
     """
     from fleetswitch.jobs.fit import fit_demand
     from fleetswitch.maps.views.fit import view
@@ -139,7 +201,23 @@ def calibrate(
     weight_column: str | None = None,
     weight_unit: str | None = None,
 ) -> Result:
-    """Fit the van's times to a stop log. `save` writes a scenario.toml that `plan` takes."""
+    """Fit the van's times to a stop log. `save` writes a scenario.toml that `plan` takes.
+
+    Args:
+        route_log: A file or DataFrame with a row for each stop.
+        scenario: "study", "field" or the path of a TOML file.
+        settings: Values to change, such as {"drone.price_usd": 3000}.
+        fleets: Those to choose from, such as "TO,DT-3".
+        seed: The same seed gives the same result.
+        demand_column: The log's column of parcels.
+        date_column: Its column of dates.
+        date_order: "mdy" or "dmy", for dates such as 1/2/24.
+        weight_column: Its column of weights, or "none".
+        weight_unit: "lb", "kg", "oz" or "g".
+
+    Raises:
+        InputError: For bad input, with the mend.
+    """
     from fleetswitch.jobs.calibrate import fit_routes
     from fleetswitch.maps.views.calibrate import view
 

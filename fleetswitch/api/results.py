@@ -59,7 +59,13 @@ class Plan(Result):
     def save(
         self, folder: str | Path, *, formats: str | Sequence[str] = (), basemap: str | None = None
     ) -> list[Path]:
-        """Write the report, the GIS files and any extra `formats`, and return their paths."""
+        """Write the report and the GIS files, and return their paths.
+
+        Args:
+            folder: Where to write them. It is made if need be.
+            formats: Any of "gpkg", "shp", "xlsx", "png" and "qml" to write too, or "all".
+            basemap: The report's, as for `map`.
+        """
         view = replace(self._view, formats=parse_formats(formats), basemap=basemap)
         return Result(view).save(folder)
 

@@ -8,7 +8,7 @@ from fleetswitch.app.address import LOG_PREFIX
 from fleetswitch.app.uploads import SLOTS
 from fleetswitch.data.census.bundle import counties, zctas
 from fleetswitch.data.census.regions import county_labels
-from fleetswitch.data.scenarios import CARRIERS, field_sources
+from fleetswitch.data.scenarios import CARRIERS, FITTED_TO_THE_STUDY, field_sources
 from fleetswitch.engine.parameters import Section, number_keys
 from fleetswitch.engine.scenario import Scenario
 from fleetswitch.inputs.request import DATA_FLAGS, flag_name
@@ -111,7 +111,8 @@ def _keys(scenario: Scenario) -> Iterator[tuple[str, Any]]:
 
 def _source(key: str, value: object, field: Scenario) -> str:
     if value == Scenario().value_of(key):
-        return "As in the study scenario"
+        is_fitted = key in FITTED_TO_THE_STUDY
+        return "Fitted to the study's break-even" if is_fitted else "As in the study scenario"
     if value == field.value_of(key):
         return field_sources().get(key, "As in the field scenario")
     return "From your file or your carrier"

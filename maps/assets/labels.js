@@ -17,8 +17,7 @@ function labelTowns(map, towns) {
         [right - frame.left, bottom - frame.top],
       );
     });
-    const roomy = zones.filter(([text, , , , layer]) => {
-      const bounds = layer.getBounds();
+    const roomy = zones.filter(([text, , , , bounds]) => {
       const span = map.project(bounds.getNorthEast()).subtract(map.project(bounds.getSouthWest()));
       return span.x > 1.3 * letterPx * text.length && -span.y > 3 * halfHeightPx;
     });
@@ -41,11 +40,21 @@ function labelTowns(map, towns) {
     pane.replaceChildren(...drawn);
   }
 
+  function mainRing(zone) {
+    const rings = zone.getLatLngs().flatMap((part) => (L.LineUtil.isFlat(part) ? [part] : part));
+    const area = (ring) => {
+      const bounds = L.latLngBounds(ring);
+      return (bounds.getEast() - bounds.getWest()) * (bounds.getNorth() - bounds.getSouth());
+    };
+    return rings.reduce((largest, ring) => (area(ring) > area(largest) ? ring : largest));
+  }
+
   // Zones that are large enough on the screen show their codes too.
   map.labelZones = (layer, names) => {
     zones = layer.getLayers().map((zone) => {
-      const { lng, lat } = zone.getCenter();
-      return [names[zone.feature.id], lng, lat, "code", zone];
+      const ring = mainRing(zone);
+      const { lng, lat } = L.PolyUtil.polygonCenter(ring, map.options.crs);
+      return [names[zone.feature.id], lng, lat, "code", L.latLngBounds(ring)];
     });
     draw();
   };

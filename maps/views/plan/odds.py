@@ -76,7 +76,11 @@ def odds_section(plan: FleetPlan) -> Section | None:
         if flies
         else "Drones"
     )
-    staked = "this plan's saving" if flies else "what drones in every zone would save"
+    staked = (
+        "this plan's saving"
+        if flies
+        else "what drones would save in the zone where they come nearest to paying"
+    )
     sampled = odds.zones_costed < len(plan.p_pays)
     return Section(
         "The odds, and what must be true",

@@ -33,4 +33,4 @@ def inset(lon_lat: Degrees) -> Degrees:
         moved[inside] = each.centre + (lon_lat[inside] - middle) * each.scale * np.array(
             [narrowing, 1]
         )
-    return moved
+    return moved.round(4)

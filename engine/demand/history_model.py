@@ -32,7 +32,6 @@ class HistoryModel:
     total: Floats
     reasons: NDArray[np.str_]
     estimate: Estimate
-    assumed_season: Floats  # on each date; 1 unless the history is too short to show a season
     zone_scale: float  # a typical zone's volatility over the total's
     correlation: float | None
     recent_shares: Floats  # of the total; NaN for a zone with no recent figure
@@ -108,7 +107,7 @@ def fit_history(
         concentration = float(shares @ shares)
         correlation = max((scale**-2 - concentration) / (1 - concentration), 0.0)
     recent_shares = _recent_shares(dates, by_zone, total, reasons)
-    return HistoryModel(dates, total, reasons, found, assumed, scale, correlation, recent_shares)
+    return HistoryModel(dates, total, reasons, found, scale, correlation, recent_shares)
 
 
 def _recent_shares(

@@ -1,22 +1,22 @@
 """The odds that a plan pays, when every ranged input varies at once and independently."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
 from fleetswitch.engine.arrays import Bools, Floats, Ints, one_blas_thread
 from fleetswitch.engine.costs.allocation import Allocation
 from fleetswitch.engine.odds.break_even import BreakEven, find_break_evens
-from fleetswitch.engine.odds.cases import Cases, Stake, one_at_a_time
+from fleetswitch.engine.odds.cases import Cases, Stake, at_each_end
 from fleetswitch.engine.odds.draws import DRAWS, normal_scores, values_at
-from fleetswitch.engine.odds.drivers import Driver, variance_shares
-from fleetswitch.engine.parameters import number_keys
+from fleetswitch.engine.odds.drivers import Driver, rank_drivers
 from fleetswitch.engine.places import Places
 from fleetswitch.engine.scenario import Scenario
 from fleetswitch.progress import progress_bar
 
 PERCENTILE_RANKS = np.array([5, 50, 95]) * (DRAWS + 1) // 100 - 1
-DRAWS_FOR_UNSAMPLED = 64
+CORRECTING_CELLS = 2_200_000  # zones times draws
 
 
 @dataclass(frozen=True)
@@ -47,47 +47,45 @@ def assess(scenario: Scenario, places: Places, plan: Allocation, seed: int) -> t
     whole = Stake(scenario, places, plan.fleet, usd.argmin(axis=0), np.ones(len(places)))
     stake, group = whole.sample(margin=usd.min(axis=0) / plan.truck_only["usd"])
 
-    keys = sorted(scenario.ranges)
-    ends = one_at_a_time(scenario, keys * 2, np.array([scenario.ranges[k] for k in keys]).T.ravel())
-    at_ends, central = stake.savings(ends), stake.savings({})
-    judged = stake if stake.flies else _nearest_to_paying(stake, central)
-    matters = (at_ends != central).any(axis=(0, 2)).reshape(2, -1).any(axis=0)
-    saving_at_ends = judged.total(at_ends, judged.fleet).reshape(2, -1).T[matters]
-    keys = [key for key, does in zip(keys, matters, strict=True) if does]
-
+    keys, central = _keys_that_matter(stake), stake.savings({})
     scores = normal_scores(len(keys), seed)
     cases = values_at(scenario, keys, scores)
     savings = np.broadcast_to(stake.savings(cases), (len(usd), DRAWS, len(stake.fleet)))
+
     saving = stake.total(savings, stake.fleet)
     saving += plan.saving_usd.sum() - stake.total(central, stake.fleet)  # the sample's own error
     ranked = saving.argsort(stable=True)[PERCENTILE_RANKS]
-    percentiles = whole.of_fleets(plan.fleet, _some(cases, ranked)).sum(axis=1)
-    p5, p50, p95 = np.sort(np.broadcast_to(percentiles, 3))
+    exact = whole.of_fleets(plan.fleet, _some(cases, ranked)).sum(axis=1)
+    held = np.sort(np.broadcast_to(exact, len(PERCENTILE_RANKS)))
     replanned = np.sort(savings.max(axis=0) @ stake.weight)[PERCENTILE_RANKS]
-
-    shares = variance_shares(scores, judged.total(savings, judged.fleet)) if keys else np.empty(0)
-    drivers = [
-        _driver(scenario, key, at, share)
-        for key, at, share in zip(keys, saving_at_ends, shares, strict=True)
-    ]
-    drivers.sort(key=lambda driver: -driver.share)
+    judged = stake if stake.flies else _nearest_to_paying(stake, central)
+    drivers = rank_drivers(judged, keys, scores, savings) if keys else []
     odds = Odds(
-        float(np.mean(saving > 1e-9)),
-        p5,
-        p50,
-        p95,
-        float((savings[has_drones] > 0).any(axis=(0, 2)).mean()),
-        replanned[0],
-        replanned[1],
-        replanned[2],
-        drivers,
-        find_break_evens(stake, [driver.key for driver in drivers]) if keys else [],
-        DRAWS,
-        seed,
-        len(stake.fleet),
+        p_pays=float(np.mean(saving > 1e-9)),
+        saving_p5=held[0],
+        saving_p50=held[1],
+        saving_p95=held[2],
+        p_any_zone=float((savings[has_drones] > 0).any(axis=(0, 2)).mean()),
+        replanned_p5=replanned[0],
+        replanned_p50=replanned[1],
+        replanned_p95=replanned[2],
+        drivers=drivers,
+        break_even=find_break_evens(stake, [driver.key for driver in drivers]) if keys else [],
+        draws=DRAWS,
+        seed=seed,
+        zones_costed=len(stake.fleet),
     )
     pays = savings[stake.best, :, np.arange(len(stake.best))] > 0
     return odds, _zone_chances(whole, cases, pays, group) * np.isfinite(usd.min(axis=0))
+
+
+def _keys_that_matter(stake: Stake) -> list[str]:
+    """Each is tried with the rest in mid-range, as a median of 0 may switch another key off."""
+    ranges, keys = stake.scenario.ranges, sorted(stake.scenario.ranges)
+    middles = {key: np.mean(ends, keepdims=True) for key, ends in ranges.items()}
+    savings = stake.savings(at_each_end(stake.scenario.with_columns(middles), keys))
+    low, high = np.split(savings, 2, axis=1)
+    return list(compress(keys, (low != high).any(axis=(0, 2))))
 
 
 def _nearest_to_paying(stake: Stake, central: Floats) -> Stake:
@@ -99,7 +97,9 @@ def _nearest_to_paying(stake: Stake, central: Floats) -> Stake:
 
 def _zone_chances(whole: Stake, cases: Cases, pays: Bools, stand_in: Ints) -> Floats:
     """A zone has its stand-in's chance, corrected by how the two differ on the first draws."""
-    first = np.arange(DRAWS_FOR_UNSAMPLED)
+    if len(pays) == len(stand_in):
+        return np.asarray(pays.mean(axis=1)[stand_in])
+    first = np.arange(DRAWS)[: CORRECTING_CELLS // len(stand_in) + 1]
     own = whole.of_fleets(whole.best, _some(cases, first)) > 0
     difference = own.mean(axis=0) - pays[:, first].mean(axis=1)[stand_in]
     return np.asarray(np.clip(pays.mean(axis=1)[stand_in] + difference, 0, 1))
@@ -107,10 +107,3 @@ def _zone_chances(whole: Stake, cases: Cases, pays: Bools, stand_in: Ints) -> Fl
 
 def _some(cases: Cases, draws: Ints) -> Cases:
     return {key: values[draws] for key, values in cases.items()}
-
-
-def _driver(scenario: Scenario, key: str, saving_at_ends: Floats, share: float) -> Driver:
-    (low, high), meaning = scenario.ranges[key], number_keys()[key]
-    at_low, at_high = saving_at_ends
-    value = scenario.value_of(key)
-    return Driver(key, meaning.words, meaning.unit, low, value, high, at_low, at_high, share)

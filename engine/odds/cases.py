@@ -42,6 +42,12 @@ def one_at_a_time(scenario: Scenario, keys: Sequence[str], values: Floats) -> Ca
     return {key: np.where(changed == key, values, scenario.value_of(key)) for key in set(keys)}
 
 
+def at_each_end(scenario: Scenario, keys: Sequence[str]) -> Cases:
+    """One at a time: each key at the low end of its range, and then each at the high end."""
+    ends = np.array([scenario.ranges[key] for key in keys]).T
+    return one_at_a_time(scenario, [*keys, *keys], ends.ravel())
+
+
 @dataclass(frozen=True)
 class Stake:
     """A plan's fleets in some zones, each of which may stand for several."""

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetswitch.engine.arrays import Floats
+from fleetswitch.engine.odds.cases import Stake, at_each_end
+from fleetswitch.engine.parameters import number_keys
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,23 @@ class Driver:
     saving_at_low: float  # with every other input at its median
     saving_at_high: float
     share: float  # of the variance, caused by this input alone
+
+
+def rank_drivers(stake: Stake, keys: list[str], scores: Floats, savings: Floats) -> list[Driver]:
+    """`savings` are the stake's, in the draws that have these normal scores."""
+    scenario, drivers = stake.scenario, []
+    shares = variance_shares(scores, stake.total(savings, stake.fleet))
+    at_ends = stake.total(stake.savings(at_each_end(scenario, keys)), stake.fleet).reshape(2, -1)
+    for key, share, at_low, at_high in zip(keys, shares, *at_ends, strict=True):
+        (low, high), meaning, value = (
+            scenario.ranges[key],
+            number_keys()[key],
+            scenario.value_of(key),
+        )
+        drivers.append(
+            Driver(key, meaning.words, meaning.unit, low, value, high, at_low, at_high, share)
+        )
+    return sorted(drivers, key=lambda driver: -driver.share)
 
 
 def variance_shares(scores: Floats, saving: Floats) -> Floats:

@@ -15,8 +15,8 @@ from functools import partial
 import numpy as np
 
 from fleetswitch.engine.arrays import Bools, Floats, Ints
-from fleetswitch.engine.rollout.operation import Operation
-from fleetswitch.engine.rollout.option import Option, Terms
+from fleetswitch.engine.rollout.operation import Operation, Running
+from fleetswitch.engine.rollout.option import LEAST_GAIN_USD, Option, Terms
 
 RULES = ("now", "break_even", "optimal")
 CELLS_PER_BATCH = 100_000
@@ -45,70 +45,86 @@ def simulate_futures(
     seed: int,
     budget_usd_per_year: float,
 ) -> Futures:
-    rollout, sites = terms.scenario.rollout, len(option.value_usd)
-    per_year, rules = rollout.reviews_per_year, len(RULES)
-    npv, (capital, renewal, saving) = (
-        np.zeros((rules, paths)),
-        np.zeros((3, rules, rollout.years + 1, paths)),
-    )
-    started, flying = (
-        np.zeros((rules, rollout.years, sites)),
-        np.zeros((rollout.years, len(site_of_zone))),
-    )
-    site_npv, site_capital = np.zeros((2, rules, sites))
-    has_started = np.zeros((rules, paths, sites), bool)
-    left_usd, vans = np.zeros((2, paths, sites), np.float32)
-    size = CELLS_PER_BATCH // sites + 1
-
+    per_year, sites = terms.scenario.rollout.reviews_per_year, len(option.cost_trigger)
+    books = _Books(terms, option, paths, budget_usd_per_year)
+    size, started, flying = CELLS_PER_BATCH // sites + 1, [], []
     for step, (demand, cost) in enumerate(_nodes(terms, paths, sites, seed)):
-        year, discount = step // per_year, terms.discount**step
-        running, visits = terms.running(operation, step), []
+        running, cost_level = terms.running(operation, step), terms.cost.levels(step)[cost]
+        state = (demand * len(terms.cost) + cost) * sites + np.arange(sites)
         for rows in (slice(first, first + size) for first in range(0, paths, size)):
-            state = (demand[rows] * len(terms.cost) + cost[rows]) * sites + np.arange(sites)
-            needed = running.equipment.apply(partial(np.take, indices=state))
-            level, was_running = terms.cost.levels(step)[cost[rows]], has_started[:, rows].copy()
-            renewed = terms.renewal_usd(left_usd[rows], vans[rows], needed, level)
-            left_usd[rows], vans[rows] = needed.left_usd(terms.step_years), needed.vans
-            outlay, saved = (
-                terms.start_usd(needed, level),
-                running.saving_usd_per_year.take(state) * terms.step_years,
-            )
-
-            starts = np.zeros_like(was_running)
-            if terms.first_allowed <= step < terms.steps:
-                value = option.start_npv_usd[step].take(state)
-                wanted = np.stack(
-                    [np.ones(state.shape, bool), value > 0.01, option.is_time[step].take(state)]
-                )
-                funds = budget_usd_per_year - capital[:, year, rows]
-                starts = _funded(wanted & ~was_running, value, outlay, funds)
-            has_started[:, rows] |= starts
-            flows = starts * outlay, was_running * renewed, has_started[:, rows] * saved
-            for total, flow in zip((capital, renewal, saving), flows, strict=True):
-                total[:, year, rows] += flow.sum(axis=2)
-            net = discount * (terms.mean_discount * flows[2] - flows[0] - flows[1])
-            npv[:, rows] += net.sum(axis=2)
-            site_npv += net.sum(axis=1)
-            site_capital += flows[0].sum(axis=1)
-            visits.append(state[has_started[-1, rows]])
+            books.enter(step, rows, running, state[rows], cost_level[rows])
         if step % per_year == per_year - 1 and step < terms.steps:
-            started[:, year] = has_started.mean(axis=1)
-            flying[year] = (
-                _flying(terms, operation, step, np.concatenate(visits), site_of_zone) / paths
-            )
-    starts_made = np.where(started[:, -1] > 0, started[:, -1] * paths, np.nan)
+            started.append(books.has_started.mean(axis=1))
+            visits = state[books.has_started[-1]]
+            flying.append(_flying(terms, operation, step, visits, site_of_zone) / paths)
+    starts = books.has_started.sum(axis=1)
     return Futures(
-        npv, capital, renewal, saving, started, site_npv / paths, site_capital / starts_made, flying
+        npv_usd=books.npv_usd,
+        capital_usd=books.capital_usd,
+        renewal_usd=books.renewal_usd,
+        saving_usd=books.saving_usd,
+        started=np.stack(started, axis=1),
+        site_npv_usd=books.site_npv_usd / paths,
+        site_capital_usd=books.site_capital_usd / np.where(starts > 0, starts, np.nan),
+        flying=np.stack(flying),
     )
+
+
+class _Books:
+    """Every rule's accounts so far. The sites' figures are totals over the paths."""
+
+    def __init__(self, terms: Terms, option: Option, paths: int, budget_usd: float) -> None:
+        self.terms, self.option, self.budget_usd = terms, option, budget_usd
+        rules, sites = len(RULES), len(option.cost_trigger)
+        by_year = np.zeros((3, rules, terms.scenario.rollout.years + 1, paths))
+        self.capital_usd, self.renewal_usd, self.saving_usd = by_year
+        self.npv_usd = np.zeros((rules, paths))
+        self.site_npv_usd, self.site_capital_usd = np.zeros((2, rules, sites))
+        self.has_started = np.zeros((rules, paths, sites), bool)
+        # What a running site would have in hand, which is the same under every rule.
+        self.left_usd, self.vans = np.zeros((2, paths, sites), np.float32)
+
+    def enter(self, step: int, rows: slice, running: Running, state: Ints, level: Floats) -> None:
+        """One step of some paths. `state` is [path, site], and indexes a step's lattice flat."""
+        terms, year = self.terms, step // self.terms.scenario.rollout.reviews_per_year
+        needed = running.equipment.apply(partial(np.take, indices=state))
+        outlay_usd = terms.start_usd(needed, level)
+        renewed_usd = terms.renewal_usd(self.left_usd[rows], self.vans[rows], needed, level)
+        self.left_usd[rows], self.vans[rows] = needed.left_usd(terms.step_years), needed.vans
+
+        renewal = self.has_started[:, rows] * renewed_usd
+        starts = self._starts(step, rows, state, outlay_usd, self.capital_usd[:, year, rows])
+        self.has_started[:, rows] |= starts
+        capital = starts * outlay_usd
+        saved_usd = running.saving_usd_per_year.take(state) * terms.step_years
+        saving = self.has_started[:, rows] * saved_usd
+        net = terms.discount**step * (terms.mean_discount * saving - capital - renewal)
+
+        self.capital_usd[:, year, rows] += capital.sum(axis=2)
+        self.renewal_usd[:, year, rows] += renewal.sum(axis=2)
+        self.saving_usd[:, year, rows] += saving.sum(axis=2)
+        self.npv_usd[:, rows] += net.sum(axis=2)
+        self.site_npv_usd += net.sum(axis=1)
+        self.site_capital_usd += capital.sum(axis=1)
+
+    def _starts(
+        self, step: int, rows: slice, state: Ints, outlay_usd: Floats, spent_usd: Floats
+    ) -> Bools:
+        waiting = ~self.has_started[:, rows]
+        if not self.terms.first_allowed <= step < self.terms.steps:
+            return np.zeros_like(waiting)
+        value_usd = self.option.start_npv_usd[step].take(state)
+        by_rule = waiting[0], value_usd > LEAST_GAIN_USD, self.option.is_time[step].take(state)
+        return _funded(
+            waiting & np.stack(by_rule), value_usd, outlay_usd, self.budget_usd - spent_usd
+        )
 
 
 def _nodes(terms: Terms, paths: int, sites: int, seed: int) -> Iterator[tuple[Ints, Ints]]:
     """Each step's nodes of demand, [path, site], and of cost, [path, 1]."""
     random, correlation = np.random.default_rng(seed), terms.scenario.demand.correlation
-    demand, cost = (
-        np.full((paths, sites), terms.demand.middle),
-        np.full((paths, 1), terms.cost.middle),
-    )
+    demand = np.full((paths, sites), terms.demand.middle)
+    cost = np.full((paths, 1), terms.cost.middle)
     for _ in range(terms.steps):
         yield demand, cost
         of_cost, common = random.standard_normal((2, paths, 1), np.float32)

@@ -69,10 +69,8 @@ def cost_operation(scenario: Scenario, zones: Zones, demand: Factor, cost: Facto
     most = int(np.clip(math.sqrt(COSTED_CELLS / len(zones.site)), *LEVELS_COSTED))
     demand_levels, cost_levels = demand.costed_levels(most), cost.costed_levels(most)
     shape = len(demand_levels), len(cost_levels)
-    totals, flies = (
-        np.zeros((4, *shape, zones.site.max() + 1)),
-        np.zeros((*shape, len(zones.site)), bool),
-    )
+    totals = np.zeros((4, *shape, zones.site.max() + 1))
+    flies = np.zeros((*shape, len(zones.site)), bool)
     order, size = zones.site.argsort(stable=True), CELLS_PER_BATCH // shape[0] + 1
     for at, level in enumerate(cost_levels):
         priced = scenario.with_drone_costs_times(level)

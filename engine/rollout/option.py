@@ -24,6 +24,7 @@ from fleetswitch.errors import InputError
 
 MOST_STATES = 200_000_000  # steps times nodes times sites
 STATES_PER_BATCH = 30_000
+LEAST_GAIN_USD = 0.01  # so that rounding starts no site that has nothing to gain
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,6 @@ class Terms:
 class Option:
     start_npv_usd: Floats  # [step, demand, cost, site]: S, in that step's money
     is_time: Bools  # likewise: where starting beats waiting
-    value_usd: Floats  # by site: V today
     demand_trigger: Floats  # by site: multiples of today's level, at the first allowed step
     cost_trigger: Floats
 
@@ -103,7 +103,7 @@ def solve_option(terms: Terms, operation: Operation) -> Option:
     demand, cost, sites = terms.demand, terms.cost, operation.running.equipment.vans.shape[-1]
     shape = terms.steps, len(demand), len(cost), sites
     start_npv, is_time = np.empty(shape, np.float32), np.zeros(shape, bool)
-    value_usd, margin_usd = np.empty(sites), np.full(shape[1:], -np.inf)
+    margin_usd = np.full(shape[1:], -np.inf)
     size = STATES_PER_BATCH // (len(demand) * len(cost)) + 1
     for batch in (slice(first, first + size) for first in range(0, sites, size)):
         later = terms.running(operation, terms.steps, batch)
@@ -117,17 +117,14 @@ def solve_option(terms: Terms, operation: Operation) -> Option:
             waiting_usd = terms.discount * _expected(terms, waiting_usd)
             start_npv[step, ..., batch] = starting_usd
             if step >= terms.first_allowed:
-                # A cent keeps rounding from starting a site that has nothing to gain.
-                margin_usd[..., batch] = starting_usd - waiting_usd - 0.01
+                margin_usd[..., batch] = starting_usd - waiting_usd - LEAST_GAIN_USD
                 is_time[step, ..., batch] = margin_usd[..., batch] > 0
                 waiting_usd = np.maximum(starting_usd, waiting_usd)
-        value_usd[batch] = waiting_usd[demand.middle, cost.middle]
 
     step = min(terms.first_allowed, terms.steps)
     return Option(
         start_npv,
         is_time,
-        value_usd,
         _nearest_crossing(demand.levels(step), margin_usd[:, cost.middle]),
         _nearest_crossing(cost.levels(step), margin_usd[demand.middle]),
     )

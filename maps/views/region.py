@@ -21,6 +21,7 @@ from fleetswitch.maps.leaflet import Label, Scene
 MOST_ZONES_DRAWN = 5_000
 MOST_TOWNS, MOST_TOWNS_BEYOND = 600, 60
 WIDE_DEGREES = 2
+NOTHING = np.empty(0, dtype=object)
 
 
 @dataclass(frozen=True)
@@ -42,12 +43,9 @@ class Units:
             places = zones["place"].fillna("").tolist()
             return cls("zone", names, places, places, np.arange(len(names)), work.planned)
         of_zone, counties = pd.factorize(zones["county"], sort=True)
-        words: list[dict[str, None]] = [{county: None} for county in counties]
-        largest_first = np.argsort(-zones["population"].fillna(0).to_numpy())
-        found = zip(
-            of_zone.tolist(), zones["place"].fillna("").tolist(), zones.index.tolist(), strict=True
-        )
-        for unit, place, code in np.array(list(found), dtype=object)[largest_first].tolist():
+        by_size = zones.assign(unit=of_zone).sort_values("population", ascending=False)
+        words = [{county: None} for county in counties]  # a dict keeps their order
+        for code, unit, place in by_size[["unit", "place"]].fillna("").itertuples():
             words[unit] |= {place: None, code: None}
         names, places = county_labels(list(counties)).tolist(), [list(each)[1] for each in words]
         return cls("county", names, places, list(map("|".join, words)), of_zone, work.planned)
@@ -68,48 +66,57 @@ class Units:
 
 def scene_of(territory: Territory, work: Workload, units: Units, *, insets: bool = True) -> Scene:
     """Without `insets`, every part of the nation stays where it is."""
+    parcels = np.bincount(units.of_zone, np.nan_to_num(work.all_parcels)).astype(float)
+    scene = (_of_zones if units.kind == "zone" else _of_counties)(territory, parcels)
+    if insets and territory.kind == "nation":
+        scene = _with_insets(scene)
+    return replace(scene, credit=scene.credit + f" Town names: {GEONAMES}." * bool(scene.labels))
+
+
+def _of_zones(territory: Territory, parcels: Floats) -> Scene:
     airspace, outlines, zones = territory.airspace, territory.outlines, territory.zones
     assert outlines is not None
-    own, nothing = sorted(zones["county"].dropna().unique()), np.empty(0, dtype=object)
-    parcels = np.bincount(units.of_zone, np.nan_to_num(work.all_parcels)).astype(float)
-    depots = territory.depots.places if territory.depots else None
-    if units.kind == "county":
-        shapes, borders = for_display(county_outlines(own, coarse=True), state_outlines())
-        land, no_fly, credit = nothing, nothing, "County outlines: US Census Bureau, simplified."
-        frame = NATION_FRAME if territory.kind == "nation" else frame_on_demand(shapes, parcels)
-        labels = _towns(zones)
-    else:
-        frame = frame_on_demand(in_one_piece(outlines.shapes), parcels)
-        near, is_wide = _counties_round(frame)
-        shapes, land, borders, no_fly = for_display(
-            outlines.shapes,
-            county_outlines(near, coarse=is_wide),
-            county_outlines(own, coarse=is_wide),
-            airspace.widest.areas if airspace else nothing,
-        )
-        credit = f"Outlines: {outlines.source}."
-        if (outlines.kinds == "sketch").all():
-            credit = "Zone outlines are a sketch from centres and areas, not real boundaries."
-        others = zctas()[zctas()["county"].isin(set(near) - set(own))]
-        labels = _towns(zones) + (_towns(others, "beyond")[:MOST_TOWNS_BEYOND] if own else [])
-    if insets and territory.kind == "nation":
-        shapes, borders = (
-            shapely.transform(each, lambda xy: inset(xy).round(3)) for each in (shapes, borders)
-        )
-        moved = inset(np.array([[label.lon, label.lat] for label in labels]))
-        labels = [
-            Label(each.label, each.centre[0], each.label_lat, "beyond") for each in INSETS
-        ] + [
-            replace(label, lon=lon, lat=lat)
-            for label, (lon, lat) in zip(labels, moved, strict=True)
-        ]
-        if depots is not None:
-            depots = depots.assign(
-                **dict(zip(("lon", "lat"), inset(depots[["lon", "lat"]].to_numpy()).T, strict=True))
-            )
-    credit += f" Town names: {GEONAMES}." * bool(labels)
+    frame = frame_on_demand(in_one_piece(outlines.shapes), parcels)
+    own, (near, is_wide) = sorted(zones["county"].dropna().unique()), _counties_round(frame)
+    shapes, land, borders, no_fly = for_display(
+        outlines.shapes,
+        county_outlines(near, coarse=is_wide),
+        county_outlines(own, coarse=is_wide),
+        airspace.widest.areas if airspace else NOTHING,
+    )
+    credit = f"Outlines: {outlines.source}."
+    if (outlines.kinds == "sketch").all():
+        credit = "Zone outlines are a sketch from centres and areas, not real boundaries."
+    others = zctas()[zctas()["county"].isin(set(near) - set(own))]
+    labels = _towns(zones) + (_towns(others, "beyond")[:MOST_TOWNS_BEYOND] if own else [])
     no_fly_label = airspace.label if airspace else ""
+    depots = territory.depots.places if territory.depots else None
     return Scene(shapes, frame, land, borders, no_fly, no_fly_label, depots, labels, credit)
+
+
+def _of_counties(territory: Territory, parcels: Floats) -> Scene:
+    counties = county_outlines(sorted(territory.zones["county"].unique()), coarse=True)
+    shapes, states = for_display(counties, state_outlines())
+    frame = NATION_FRAME if territory.kind == "nation" else frame_on_demand(shapes, parcels)
+    depots = territory.depots.places if territory.depots else None
+    credit = "County outlines: US Census Bureau, simplified."
+    return Scene(
+        shapes, frame, NOTHING, states, NOTHING, "", depots, _towns(territory.zones), credit
+    )
+
+
+def _with_insets(scene: Scene) -> Scene:
+    shapes, borders = (shapely.transform(each, inset) for each in (scene.shapes, scene.borders))
+    points = inset(np.array([[label.lon, label.lat] for label in scene.labels]))
+    labels = [Label(each.label, each.centre[0], each.label_lat, "beyond") for each in INSETS]
+    labels += [
+        Label(old.text, lon, lat, old.kind)
+        for old, (lon, lat) in zip(scene.labels, points, strict=True)
+    ]
+    if (depots := scene.depots) is not None:
+        lon, lat = inset(depots[["lon", "lat"]].to_numpy()).T
+        depots = depots.assign(lon=lon, lat=lat)
+    return replace(scene, shapes=shapes, borders=borders, labels=labels, depots=depots)
 
 
 def _counties_round(frame: list[list[float]]) -> tuple[list[str], bool]:

@@ -117,10 +117,21 @@ def test_a_sample_of_zones_gives_the_odds_of_them_all(territory, monkeypatch):
     decision = Decision(FIELD.with_values(QUICK), territory)
     whole = plan_of(decision)
     monkeypatch.setattr(cases, "MOST_ZONES", 25)
+    monkeypatch.setattr("fleetswitch.engine.odds.assessment.CORRECTING_CELLS", 80 * 500)
     sampled = plan_of(decision)
     assert sampled.odds.zones_costed < 30 < whole.odds.zones_costed
     assert sampled.odds.p_pays == pytest.approx(whole.odds.p_pays, abs=0.02)
-    assert sampled.p_pays == pytest.approx(whole.p_pays, abs=0.06)
+    assert sampled.p_pays == pytest.approx(whole.p_pays, abs=0.04)
+
+
+def test_an_input_that_matters_only_with_another_is_still_drawn():
+    ranges = {
+        "drone.pilot_usd_per_hour": [0, 90],
+        "drone.drones_per_pilot": [1, 30],
+        "switching.cost_usd": [0, 2000],
+    }
+    odds = fleetswitch.plan("10001", settings={"ranges": ranges}).summary["odds"]
+    assert [driver["key"] for driver in odds["drivers"]] == list(ranges)[:2]
 
 
 def test_shares_of_variance_are_those_of_a_known_function():

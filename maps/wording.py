@@ -14,7 +14,7 @@ from fleetswitch.maps.page import counted, number, percent, usd
 from fleetswitch.notices import notice_if
 
 STALE_AFTER_DAYS = 31
-NEEDS_APPROVAL = "Such flights need FAA approval."
+NEEDS_APPROVAL = "Delivery flights need FAA approval."
 # By a zone's status in its workload.
 WHY_NOT_PLANNED = {
     "no land": "no land area, so no density",

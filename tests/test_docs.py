@@ -74,7 +74,7 @@ def test_the_readmes_odds_and_timing_are_current():
     for figure in (
         f"Miami-Dade is {odds['p_any_zone']:.0%}",
         f"at most {short_usd(odds['replanned_p95'])} a day",
-        f"a drone cost {short_usd(price['any_zone'])}",
+        f"a drone cost {short_usd(price['any_zone'] // 10 * 10)}",
         f"{short_usd(rules['now']['npv'])} and a {rules['now']['p_loss']:.0%}",
         f"{rules['optimal']['p_start']:.0%} of futures, is worth "
         f"{short_usd(rules['optimal']['npv'])}",

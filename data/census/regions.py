@@ -86,7 +86,17 @@ def find_region(typed: str | int) -> Region:
     near = get_close_matches(_without_kind(" ".join(name)), set(bare), n=3)
     codes = [str(code) for match in near for code in bare.index[bare == match]][:6]
     hint = f"Did you mean {_candidates(codes)}?" if codes else 'Try "Cook County, IL", 12086 or FL.'
+    if homes := _counties_of_town(name, code):
+        hint = f"The town is in {_candidates(homes)}."
     raise InputError(f"No county or state is called {typed!r}. {hint}")
+
+
+def _counties_of_town(words: list[str], state_code: str) -> list[str]:
+    """The one with most of its people first."""
+    zones = zctas()[zctas()["county"].str.startswith(state_code)]
+    spellings = [place for place in zones["place"].unique() if _words(place) == words]
+    people = zones[zones["place"].isin(spellings)].groupby("county")["population"].sum()
+    return list(people.nlargest(4).index)
 
 
 def _county_by_code(code: str) -> Region:

@@ -1,8 +1,9 @@
-"""Three rules for when to start, followed on the same simulated futures.
+"""Rules for when to start, followed on the same simulated futures.
 
-now         starts every site as soon as that is allowed
-break_even  starts a site when the net present value of doing so first turns positive
-optimal     starts it when that value beats the value of waiting
+now           starts every site as soon as that is allowed
+now_or_never  starts only those that are worth it then: the best that can be done without waiting
+break_even    starts a site when the net present value of doing so first turns positive
+optimal       starts it when that value beats the value of waiting
 
 All sites share the cost of drones. Their demands are correlated as zones' are.
 """
@@ -16,9 +17,9 @@ import numpy as np
 
 from fleetswitch.engine.arrays import Bools, Floats, Ints
 from fleetswitch.engine.rollout.operation import Operation, Running
-from fleetswitch.engine.rollout.option import LEAST_GAIN_USD, Option, Terms
+from fleetswitch.engine.rollout.option import LEAST_GAIN_USD, InHand, Option, Terms
 
-RULES = ("now", "break_even", "optimal")
+RULES = ("now", "now_or_never", "break_even", "optimal")
 CELLS_PER_BATCH = 100_000
 
 
@@ -82,15 +83,15 @@ class _Books:
         self.site_npv_usd, self.site_capital_usd = np.zeros((2, rules, sites))
         self.has_started = np.zeros((rules, paths, sites), bool)
         # What a running site would have in hand, which is the same under every rule.
-        self.left_usd, self.vans = np.zeros((2, paths, sites), np.float32)
+        self.in_hand = np.zeros((len(InHand._fields), paths, sites), np.float32)
 
     def enter(self, step: int, rows: slice, running: Running, state: Ints, level: Floats) -> None:
         """One step of some paths. `state` is [path, site], and indexes a step's lattice flat."""
         terms, year = self.terms, step // self.terms.scenario.rollout.reviews_per_year
         needed = running.equipment.apply(partial(np.take, indices=state))
         outlay_usd = terms.start_usd(needed, level)
-        renewed_usd = terms.renewal_usd(self.left_usd[rows], self.vans[rows], needed, level)
-        self.left_usd[rows], self.vans[rows] = needed.left_usd(terms.step_years), needed.vans
+        renewed_usd = terms.renewal_usd(step, InHand(*self.in_hand[:, rows]), needed, level)
+        self.in_hand[:, rows] = terms.in_hand(step + 1, needed)
 
         renewal = self.has_started[:, rows] * renewed_usd
         starts = self._starts(step, rows, state, outlay_usd, self.capital_usd[:, year, rows])
@@ -114,7 +115,8 @@ class _Books:
         if not self.terms.first_allowed <= step < self.terms.steps:
             return np.zeros_like(waiting)
         value_usd = self.option.start_npv_usd[step].take(state)
-        by_rule = waiting[0], value_usd > LEAST_GAIN_USD, self.option.is_time[step].take(state)
+        pays, is_time = value_usd > LEAST_GAIN_USD, self.option.is_time[step].take(state)
+        by_rule = waiting[0], pays & (step == self.terms.first_allowed), pays, is_time
         return _funded(
             waiting & np.stack(by_rule), value_usd, outlay_usd, self.budget_usd - spent_usd
         )

@@ -11,6 +11,7 @@ site that has not started is worth V(t) = max(S(t), discount * E[V(t + 1)]).
 import math
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,14 @@ from fleetswitch.errors import InputError
 MOST_STATES = 200_000_000  # steps times nodes times sites
 STATES_PER_BATCH = 30_000
 LEAST_GAIN_USD = 0.01  # so that rounding starts no site that has nothing to gain
+
+
+class InHand(NamedTuple):
+    """Money is at today's prices."""
+
+    vans: Floats
+    left_usd: Floats
+    saleable_usd: Floats  # what is sold if it is not needed
 
 
 @dataclass(frozen=True)
@@ -74,13 +83,24 @@ class Terms:
         training_usd = self.scenario.switching.training_usd_per_van * needed.vans
         return self.scenario.rollout.site_setup_usd + cost_level * needed.price_usd + training_usd
 
-    def renewal_usd(
-        self, left_usd: Floats, vans: Floats, needed: Equipment, cost_level: Floats
-    ) -> Floats:
-        """Buying what has worn out or is newly needed, less the resale of any surplus."""
-        switching, short_usd = self.scenario.switching, needed.price_usd - left_usd
-        bought_usd = np.maximum(short_usd, switching.resale_share * short_usd)
-        trained = np.maximum(needed.vans - vans, 0)
+    def in_hand(self, step: int, held: Equipment) -> InHand:
+        """What a site has at this step of the equipment that it held over the last."""
+        years_worn = 1.0 if step == self.steps else math.sqrt(self.step_years)
+        return InHand(held.vans, held.left_usd(self.step_years), held.left_usd(years_worn))
+
+    def renewal_usd(self, step: int, had: InHand, needed: Equipment, cost_level: Floats) -> Floats:
+        """Buying what has worn out or is newly needed, less the resale of any surplus.
+
+        Equipment is sold and crews are let go yearly. With N reviews a year, a random walk moves
+        1 / sqrt(N) as far in each, so a dip is set against that much of a year's wear, and that
+        part of it counts as lasting. The rest is kept as spares, at its book value.
+        """
+        switching = self.scenario.switching
+        lasting = 1.0 if step == self.steps else math.sqrt(self.step_years)
+        surplus_usd = np.maximum(had.saleable_usd - needed.price_usd, 0)
+        lost_usd = lasting * (1 - switching.resale_share) * surplus_usd
+        trained = np.maximum(more := needed.vans - had.vans, (1 - lasting) * more)
+        bought_usd = needed.price_usd - had.left_usd + lost_usd
         return np.asarray(cost_level * bought_usd + switching.training_usd_per_van * trained)
 
     def refuse_too_many_states(self, sites: int) -> None:
@@ -146,15 +166,12 @@ def _expected_renewal(terms: Terms, step: int, now: Running, later: Running) -> 
         or terms.scenario.switching.training_usd_per_van
     ):
         return total
-    left_usd, levels = (
-        held.left_usd(terms.step_years),
-        terms.cost.levels(step + 1).astype(np.float32),
-    )
+    had, levels = terms.in_hand(step + 1, held), terms.cost.levels(step + 1).astype(np.float32)
     for cost_nodes, cost_chances in zip(*(each.T for each in terms.cost.transitions), strict=True):
         at_cost = needed.apply(partial(np.take, indices=cost_nodes, axis=1))
         for nodes, chances in zip(*(each.T for each in terms.demand.transitions), strict=True):
             landed = at_cost.apply(partial(np.take, indices=nodes, axis=0))
-            usd = terms.renewal_usd(left_usd, held.vans, landed, levels[cost_nodes, None])
+            usd = terms.renewal_usd(step + 1, had, landed, levels[cost_nodes, None])
             total += np.outer(chances, cost_chances).astype(np.float32)[..., None] * usd
     return total
 

@@ -36,7 +36,11 @@ SLOTS = {
         ("key_column", "count_rows", "per", *_COLUMNS),
     ),
     "depots": Slot("Depots", "With coordinates or ZIP codes", MAX_TABLE_BYTES),
-    "no_fly": Slot("Airspace", "A GIS file of no-fly areas", MAX_FILE_BYTES),
+    "no_fly": Slot(
+        "Airspace",
+        "No-fly areas, which replace the airports' circles unless you set their radius",
+        MAX_FILE_BYTES,
+    ),
     "zones": Slot(
         "Territories", "A GIS file; zip a shapefile", MAX_FILE_BYTES, ("zones_key", "layer", "crs")
     ),

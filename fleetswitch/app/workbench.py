@@ -14,6 +14,7 @@ from fleetswitch.app.controls import scenario_controls
 from fleetswitch.app.uploads import Uploads
 from fleetswitch.app.worker import Worker
 from fleetswitch.data.publishing import write_content
+from fleetswitch.engine.parameters import number_keys
 from fleetswitch.engine.scenario import Scenario
 from fleetswitch.errors import BudgetError, InputError
 from fleetswitch.inputs.loading import load_territory, territory_key
@@ -24,6 +25,7 @@ from fleetswitch.jobs.decision import Decision
 from fleetswitch.jobs.plan import plan_of
 from fleetswitch.jobs.rollout import rollout_of
 from fleetswitch.maps.leaflet import Embedded, embed_zones
+from fleetswitch.maps.page import quantity
 from fleetswitch.maps.view import scenario_toml
 from fleetswitch.maps.views.plan import report
 from fleetswitch.maps.views.plan.comparison import compare
@@ -106,9 +108,8 @@ class Workbench:
         asked = self._ask(query)
         view, place, comparison = asked.view, asked.place, None
         if pinned:
-            line = f"Pinned: {pinned.address.command_line('plan')}"
             comparison = compare(
-                pinned_view.drawing, view.drawing, (pinned_view.summary, view.summary), line
+                pinned_view.drawing, view.drawing, (pinned_view.summary, view.summary)
             )
         with progress_bar("Drawing the report"):
             chart = place.chart = place.chart or embed_zones(view.drawing.scene, None)
@@ -171,10 +172,7 @@ class Workbench:
         try:
             scenario = scenario_of(request)
         except InputError as error:
-            named = (key for key in reversed(list(request.settings or ())) if key in str(error))
-            raise ControlError(
-                next(named, "fleets" if "--fleets" in str(error) else "settings"), str(error)
-            ) from None
+            raise _setting_error(request, str(error)) from None
         try:
             place = self._places.get(
                 territory_key(request, scenario),
@@ -194,6 +192,17 @@ class Workbench:
         _, path = self.uploads.place_for("scenario.toml")
         write_content(path, scenario_toml(fitted.scenario))
         return _Fit(path, [fitted.lead, *fitted.notices])
+
+
+def _setting_error(request: Request, message: str) -> ControlError:
+    """In the control's own words and units."""
+    named = (key for key in reversed(list(request.settings or ())) if key in message)
+    control = next(named, "fleets" if "--fleets" in message else "settings")
+    if (key := number_keys().get(control)) and f"{control} cannot be" in message:
+        ends = [quantity(end, key.unit) for end in (round(key.lowest, 6), key.highest)]
+        span = f"from {ends[0]} to {ends[1]}" if key.highest < 1e9 else f"of {ends[0]} or more"
+        message = f"Use a number {span}{', but not 0' * (0 < key.lowest < 1e-6)}."
+    return ControlError(control, message.removeprefix("--set: ").removeprefix("--fleets: "))
 
 
 def _names(request: Request, slot: str, text: str) -> bool:

@@ -22,6 +22,10 @@ function startApp() {
   const slots = fixed.slots.map((slot) => fileSlot(slot, { change, asked: () => asked }));
 
   function change(control, values) {
+    // Another scenario comes whole: values set on the last one must not linger on it.
+    if ("scenario" in values) asked.delete("set");
+    const isFile = values.scenario && !["study", "field"].includes(values.scenario);
+    if (isFile) for (const name of ["carrier", "fleets"]) asked.delete(name);
     for (const [name, value] of Object.entries(values)) {
       if (value) asked.set(name, value);
       else asked.delete(name);
@@ -106,8 +110,13 @@ function startApp() {
 
   async function showRollout() {
     const dialog = byId("rollout");
+    // A new frame each time, because reusing one would add to the browser's history.
+    const frame = (srcdoc) =>
+      dialog
+        .querySelector("iframe")
+        .replaceWith(element("iframe", { title: "The rollout", sandbox: "allow-scripts", srcdoc }));
     if (!dialog.open) {
-      dialog.querySelector("iframe").srcdoc = "";
+      frame("");
       dialog.showModal();
     }
     dialog.querySelector(".error")?.remove();
@@ -115,7 +124,7 @@ function startApp() {
       ({ error }) => void showError(error, "capital_budget"),
     );
     if (!rollout) return;
-    dialog.querySelector("iframe").srcdoc = rollout.page;
+    frame(rollout.page);
     byId("rollout-command").textContent = rollout.command;
   }
 

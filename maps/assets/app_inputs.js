@@ -2,6 +2,13 @@
 /* exported scenarioInputs */
 // A control for each key of the scenario. They are made once, so that they keep the focus.
 
+// $2,500 and 40% are numbers too; 1,5 is left for the server to refuse.
+function plainNumber(typed) {
+  const text = typed.trim();
+  const isNumber = /^-?\$?(\d{1,3}(,\d{3})+|\d*)(\.\d+)? ?%?$/.test(text) && /\d/.test(text);
+  return isNumber ? text.replace(/[$,% ]/g, "") : text;
+}
+
 function scenarioInputs(settings) {
   const made = new Map();
 
@@ -23,7 +30,9 @@ function scenarioInputs(settings) {
           ),
         )
       : element("input", { id, autocomplete: "off" });
-    box.addEventListener("change", () => settings.set(key, scaled(box.value, 1 / scale).trim()));
+    box.addEventListener("change", () =>
+      settings.set(key, scaled(plainNumber(box.value), 1 / scale)),
+    );
     const range = slider
       ? element("input", {
           type: "range",

@@ -119,8 +119,8 @@ def test_an_error_stands_beside_its_control_and_the_last_good_plan_stays(opened)
     page = opened()
     page.get_by_text("Every other input").click()
     for label, text, control, mend in (
-        ("County or state", "Browerd", "region", "Broward"),
-        ("Days lost to weather, %", "140", "drone.grounded_share", "less than or equal to 1"),
+        ("County or state", "Seattle", "region", "King County, WA"),
+        ("Days lost to weather, %", "140", "drone.grounded_share", "from 0% to 100%"),
         ("Drone budget", "many", "drone_budget", "whole number"),
     ):
         enter(page, label, text)
@@ -202,10 +202,11 @@ def test_territories_become_the_zones(opened, miami, write):
 def test_a_pinned_plan_is_compared_in_totals_and_on_the_map(opened, miami):
     page = opened()
     page.get_by_role("button", name="Pin to compare").click()
-    enter(page, "Drone's cost a mile, $", "0.9")
+    enter(page, "Drone's cost a mile, $", "$0.90")
     other = fleetswitch.plan(settings={"drone.usd_per_mile": 0.9})
     changed = (other.zones["fleet"] != miami.zones["fleet"]).sum()
     expect(page.locator("#pinned")).to_contain_text(f"The fleet changes in {changed} zones")
+    expect(page.locator("#pinned")).to_contain_text("Drone's cost a mile: $0.69 to $0.90")
     savings = "".join(f"${plan.summary['saving']:,.0f}" for plan in (miami, other))
     expect(page.locator("#pinned")).to_contain_text(f"Saving a day{savings}")
     assert 0 < changed == 80 - page.locator(".zone[fill='#e3e5e8']").count()
@@ -224,10 +225,11 @@ def test_on_a_phone_the_rollout_opens_for_the_plan_shown(opened):
     )
     expect(rollout.locator(".zone")).to_have_count(7)
     enter(page, "Capital a year, $", "1,000")
-    expect(rollout.locator("h1")).to_contain_text("do not start")
+    expect(rollout.locator("h1")).to_contain_text("fits that budget")
     expect(page.locator("#rollout-command")).to_contain_text("--capital-budget 1000")
     page.keyboard.press("Escape")
     expect(page.locator("dialog")).to_be_hidden()
+    assert page.evaluate("history.length") == 2
 
 
 def test_long_work_shows_progress_and_gives_way_to_a_newer_request(opened):

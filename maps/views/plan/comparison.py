@@ -6,8 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from fleetswitch.engine.parameters import number_keys
 from fleetswitch.engine.scenario import MIXED, TRUCK_ONLY
-from fleetswitch.maps.page import Section, TextTable, counted, percent, usd
+from fleetswitch.errors import listing
+from fleetswitch.jobs.decision import Decision
+from fleetswitch.maps.page import Section, TextTable, counted, percent, quantity, usd
 from fleetswitch.maps.views.plan.drawing import Drawing
 
 
@@ -18,9 +21,9 @@ class Comparison:
 
 
 def compare(
-    pinned: Drawing, shown: Drawing, summaries: tuple[dict[str, Any], dict[str, Any]], changes: str
+    pinned: Drawing, shown: Drawing, summaries: tuple[dict[str, Any], dict[str, Any]]
 ) -> Comparison:
-    """`summaries` are the pinned plan's and then the shown one's; `changes` says what differs."""
+    """`summaries` are the pinned plan's and then the shown one's."""
     zones, units = shown.zones, shown.units
     before = zones["zone"].map(pinned.zones.set_index("zone")["fleet"])
     differs = (before.notna() & zones["fleet"].notna() & (before != zones["fleet"])).to_numpy()
@@ -46,11 +49,11 @@ def compare(
         row("Vans", lambda plan: plan["trucks"], whole),
         row("Drones", lambda plan: plan["drones"], whole),
     ]
-    if any(plan["odds"] for plan in summaries):
+    if any(plan["odds"] and plan["drones"] for plan in summaries):
         rows.append(
             row(
                 "Chance that it pays",
-                lambda plan: (plan["odds"] or {}).get("p_pays"),
+                lambda plan: plan["odds"]["p_pays"] if plan["odds"] and plan["drones"] else None,
                 lambda p: percent(p, 0),
             )
         )
@@ -61,4 +64,36 @@ def compare(
         else f"The pinned plan is for {summaries[0]['region']}, so the two share no zone."
     )
     table = TextTable("At today's demand", ["", "Pinned", "Shown", "Change"], rows)
-    return Comparison(Section("Against the pinned plan", [found, changes], tables=[table]), changed)
+    return Comparison(
+        Section(
+            "Against the pinned plan",
+            [found, _differences(pinned.decision, shown.decision)],
+            tables=[table],
+        ),
+        changed,
+    )
+
+
+def _differences(pinned: Decision, shown: Decision) -> str:
+    """What was asked for differently, each as from the pinned plan's to the shown one's."""
+    old, new = _asked(pinned), _asked(shown)
+    changes = [f"{name}: {old[name]} to {new[name]}" for name in old if old[name] != new[name]]
+    return f"What differs. {listing(changes, 6)}." if changes else "Change an input to compare."
+
+
+def _asked(decision: Decision) -> dict[str, str]:
+    scenario, territory = decision.scenario, decision.territory
+    budget, depots = decision.drone_budget, territory.depots
+    return {
+        "Region": territory.name,
+        "Scenario": scenario.name,
+        "Fleets": " ".join(scenario.fleet_names),
+        "Drone budget": "none" if budget is None else f"{budget:,}",
+        "Parcels": territory.reading.file if territory.reading else "estimated",
+        "Depots": str(len(depots.places)) if depots else "none",
+        "No-fly areas": territory.airspace.label if territory.airspace else "none",
+        **{
+            key.words: quantity(scenario.value_of(name), key.unit)
+            for name, key in number_keys().items()
+        },
+    }

@@ -17,7 +17,7 @@ INPUTS_IN_REPORT = 12
 
 
 def odds_tables(plan: FleetPlan, most_inputs: int) -> list[TextTable]:
-    if not (odds := plan.odds):
+    if not (odds := plan.odds) or not odds.drivers:
         return []
     flies = plan.today.drones > 0
     rows = [
@@ -26,7 +26,7 @@ def odds_tables(plan: FleetPlan, most_inputs: int) -> list[TextTable]:
             *map(usd, (odds.saving_p5, odds.saving_p50, odds.saving_p95)),
         ],
         [
-            "Fleets chosen once the inputs are known",
+            "Fleets chosen once the inputs are known" + ", with no budget" * bool(plan.budget),
             *map(usd, (odds.replanned_p5, odds.replanned_p50, odds.replanned_p95)),
         ],
     ]
@@ -34,7 +34,7 @@ def odds_tables(plan: FleetPlan, most_inputs: int) -> list[TextTable]:
         "Saving a day, over the inputs' ranges", ["", "5th percentile", "Median", "95th"], rows
     )
     shown = [at for at, each in enumerate(odds.drivers) if at < most_inputs or each.key in LEVERS]
-    return [spread, _must_be_true(odds, shown, flies)] if shown else [spread]
+    return [spread, _must_be_true(odds, shown, flies)]
 
 
 def _must_be_true(odds: Odds, shown: list[int], flies: bool) -> TextTable:
@@ -50,12 +50,7 @@ def _must_be_true(odds: Odds, shown: list[int], flies: bool) -> TextTable:
                 f"{quantity(driver.low, driver.unit).split()[0]} to "
                 f"{quantity(driver.high, driver.unit)}",
                 *(
-                    "–"
-                    if math.isnan(limit)
-                    else (
-                        f"{quantity(limit, driver.unit)} "
-                        f"{'or more' if pays_now == (limit < even.value) else 'or less'}"
-                    )
+                    _condition(limit, pays_now == (limit < even.value), even.unit)
                     for limit, pays_now in limits
                 ),
             ]
@@ -67,8 +62,18 @@ def _must_be_true(odds: Odds, shown: list[int], flies: bool) -> TextTable:
     return TextTable(caption, ["Input", "Of the spread", "Value", "Range", *pays], rows)
 
 
+def _condition(limit: float, pays_above: bool, unit: str) -> str:
+    """Rounded to the side that pays, so that the figure shown can be tried."""
+    if math.isnan(limit):
+        return "–"
+    step = max(10.0 ** math.floor(math.log10(limit or 1) - 2), 0.01 * (unit == "$"))
+    step = max(step, 1) if unit == "$" and limit >= 10 else step
+    shown = (math.ceil if pays_above else math.floor)(limit / step) * step
+    return f"{quantity(shown, unit)} or {'more' if pays_above else 'less'}"
+
+
 def odds_section(plan: FleetPlan) -> Section | None:
-    if not (odds := plan.odds):
+    if not (odds := plan.odds) or not odds.drivers:
         return None
     flies = plan.today.drones > 0
     own = (

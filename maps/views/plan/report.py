@@ -88,7 +88,8 @@ class PlanView(View):
         in_app: bool = False,
     ) -> str:
         """The app has the page's styles and scripts already, and saves files itself."""
-        drawing = self.drawing
+        drawing, plan = self.drawing, self.drawing.plan
+        odds = odds_section(plan)
         return self.as_html(
             "plan.html",
             data=page_data(drawing, exports) | {"changed": comparison and comparison.changed},
@@ -98,12 +99,10 @@ class PlanView(View):
             swatches=drawing.swatches,
             credit=drawing.scene.credit,
             reading=drawing.decision.territory.reading,
-            odds=odds_section(drawing.plan),
-            p_pays=drawing.plan.odds
-            and drawing.plan.today.drones
-            and chance(drawing.plan.odds.p_pays),
-            caveat=caveat(drawing.plan),
-            peak=drawing.plan.peak and peak_needs(drawing.plan.peak),
+            odds=odds,
+            p_pays=chance(plan.odds.p_pays) if odds and plan.odds and plan.today.drones else None,
+            caveat=caveat(plan),
+            peak=plan.peak and peak_needs(plan.peak),
         )
 
     def _write_slide(self, path: Path) -> None:

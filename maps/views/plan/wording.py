@@ -45,7 +45,9 @@ def headline(plan: FleetPlan, outcome: Outcome) -> str:
     if not len(outcome.allocation.fleet):
         return "No zone here has demand that can be served, so there is nothing to plan."
     advice = _advice(scenario, outcome)
-    if not odds or not any(fleet.drones for fleet in scenario.fleets):
+    if not outcome.drones and outcome.demand_factor == 1 and plan.decision.held_back.any():
+        return f"The drone budget is too small for any zone where drones would pay: {advice}."
+    if not odds or not odds.drivers:
         return f"{whose_finding(scenario)}: {advice}."
     if outcome.demand_factor != 1:
         return f"At this demand, with every input at its median: {advice}. {NEEDS_APPROVAL}"
@@ -62,7 +64,8 @@ def headline(plan: FleetPlan, outcome: Outcome) -> str:
     verdict = "Drones pay here" if odds.p_pays >= SURE else "Too close to call"
     verdict = "Drones do not pay here" if odds.p_pays <= 1 - SURE else verdict
     return (
-        f"{verdict}: this plan's chance of paying is {chance(odds.p_pays)}, and its saving lies "
+        f"{verdict}: this plan's chance of paying is {chance(odds.p_pays)}, and nine times in ten "
+        "it saves "
         f"between {short_usd(odds.saving_p5)} and {short_usd(odds.saving_p95)} a day. It would "
         f"{advice}. {NEEDS_APPROVAL}"
     )

@@ -55,7 +55,7 @@ class RolloutView(View):
             caveat=wording.caveat(plan),
             key_figures={
                 "Value, at the best time": short_usd(best.npv),
-                "Value of waiting": short_usd(plan.value_of_waiting["now"].npv),
+                "Value of waiting": short_usd(plan.value_of_waiting["now_or_never"].npv),
                 "Chance of a loss": chance(best.p_loss),
                 "Mean capital": short_usd(sum(year.capital for year in best.years)),
             },
@@ -77,7 +77,8 @@ def view(plan: RolloutPlan) -> RolloutView:
             "paths": plan.paths,
             "seed": plan.seed,
             "capital_budget": plan.capital_budget,
-            "rules": plan.rules,
+            "rules": {name: plan.rules[name] for name in ("now", "break_even", "optimal")},
+            "now_or_never": plan.rules["now_or_never"],
             "value_of_waiting": plan.value_of_waiting,
             "sites": plan.sites,
             "reading": territory.reading,
@@ -85,7 +86,7 @@ def view(plan: RolloutPlan) -> RolloutView:
         notices=wording.notices(plan),
         tables=[rules, wording.sites_table(plan, SITES_IN_TERMINAL), years],
         sections=lambda: [
-            Section("Three rules for when to start", tables=[rules]),
+            Section("Four rules for when to start", tables=[rules]),
             Section("Which site goes first", tables=[wording.sites_table(plan, SITES_IN_REPORT)]),
             _money_section(plan),
         ],

@@ -10,43 +10,61 @@ from fleetswitch.maps.wording import NEEDS_APPROVAL, left_out_notices, whose_fin
 from fleetswitch.notices import notice_if, warning
 
 RULE_LABELS = {
-    "now": "Start everywhere at once",
-    "break_even": "Start at break-even",
-    "optimal": "Start at the best time",
+    "now": "All, as soon as possible",
+    "now_or_never": "Only those that pay then",
+    "break_even": "Each at its break-even",
+    "optimal": "Each at its best time",
 }
 # Beyond these yearly rates, a decision about years means little.
 MOST_DISCOUNT, MOST_VOLATILITY = 1.0, 1.0
 
 
 def headline(plan: RolloutPlan) -> str:
-    best, first, years = plan.rules["optimal"], plan.sites[0], plan.scenario.rollout.years
-    worth = f"Starting at the best time is worth {short_usd(best.npv)}"
-    if not best.p_start:
-        advice = f"do not start. No site does in any future of the next {counted(years, 'year')}."
-    elif first.start_year is None:
-        likeliest = max(plan.sites, key=lambda site: site.p_start)
-        advice = (
-            f"wait. {likeliest.name} starts within {counted(years, 'year')} in "
-            f"{chance(likeliest.p_start)} of "
-            f"futures{', and no site in more' * (len(plan.sites) > 1)}. {worth}."
-        )
-    else:
-        when = "now" if first.start_year == 0 else f"in year {first.start_year}"
-        likely = sum(site.start_year is not None for site in plan.sites)
-        if len(plan.sites) > 1:
-            advice = (
-                f"{first.name} goes first, {when}, and {likely:,} of {len(plan.sites):,} sites are "
-                f"likely to start within {counted(years, 'year')}."
-            )
-        elif first.p_start_by_year[first.start_year] == 1:
-            advice = f"start {when}."
-        else:
-            advice = f"wait, and expect to start {when}."
-        advice += f" {worth}, against {short_usd(plan.rules['now'].npv)} for starting at once."
-    whose = (
+    best, budget = plan.rules["optimal"], plan.capital_budget
+    terms = (
         "With every input at its median" if plan.scenario.ranges else whose_finding(plan.scenario)
     )
-    return f"{whose}: {advice} {NEEDS_APPROVAL}"
+    if budget is not None:
+        terms += f", and {short_usd(budget)} of capital a year"
+    worth = ""
+    if best.p_start:
+        gain = plan.value_of_waiting["now_or_never"].npv
+        worth = (
+            f" Starting at the best time is worth {short_usd(best.npv)}; waiting gives "
+            f"{short_usd(gain)} of that."
+        )
+    if (lead := plan.value_of_waiting["break_even"]).npv < -3 * lead.npv_se - 1:
+        worth += (
+            " Under this budget, starting at break-even is worth more: "
+            f"{short_usd(plan.rules['break_even'].npv)}."
+        )
+    return f"{terms}: {_advice(plan)}{worth} {NEEDS_APPROVAL}"
+
+
+def _advice(plan: RolloutPlan) -> str:
+    rollout, first, count = plan.scenario.rollout, plan.sites[0], len(plan.sites)
+    within = f"within {counted(rollout.years, 'year')}"
+    if not plan.rules["optimal"].p_start:
+        if plan.capital_budget is None or rollout.earliest_year >= rollout.years:
+            return f"do not start. It is not worth it {within}, in any future."
+        return "nothing starts, as no start that is worth making fits that budget. Try without one."
+    if first.start_year is None:
+        site = max(plan.sites, key=lambda site: site.p_start)
+        likeliest = ", the likeliest site," * (count > 1)
+        return f"wait. {site.name}{likeliest} starts {within} in {chance(site.p_start)} of futures."
+    when = "now" if first.start_year == 0 else f"in year {first.start_year}"
+    if count > 1:
+        likely = sum(site.start_year is not None for site in plan.sites)
+        return (
+            f"{first.name} goes first, {when}, and {likely:,} of {count:,} sites are likely to "
+            f"start {within}."
+        )
+    if first.p_start_by_year[first.start_year] == 1:
+        return f"start {when}."
+    return (
+        f"wait. {first.name} starts {within} in {chance(first.p_start)} of futures, and in half of "
+        f"all by year {first.start_year}."
+    )
 
 
 def caveat(plan: RolloutPlan) -> str:
@@ -121,13 +139,13 @@ def rules_table(plan: RolloutPlan) -> TextTable:
         for name, rule in plan.rules.items()
     ]
     header = [
-        "Rule",
+        "Start",
         "Mean",
         "5th percentile",
         "95th",
         "Chance of a loss",
         "Paid back",
-        "Waiting adds",
+        "Best time adds",
     ]
     return TextTable("Net present value, on the same futures", header, rows)
 
@@ -150,25 +168,30 @@ def sites_table(plan: RolloutPlan, most_rows: int) -> TextTable:
     rows = [
         [
             site.name,
-            "never" if site.start_year is None else str(site.start_year),
+            "not likely" if site.start_year is None else str(site.start_year),
             chance(site.p_start),
             usd(site.capital),
             usd(site.npv),
+            f"{site.parcels:,.0f}",
             *_triggers(site),
         ]
         for site in plan.sites[:most_rows]
     ]
     more = f" (the first {most_rows} of {len(plan.sites):,})" * (len(plan.sites) > most_rows)
     year = plan.scenario.rollout.earliest_year
-    caption = f"Sites, in the order that they start{more}. Either trigger starts one in year {year}"
+    caption = (
+        f"Sites, in the order that they start{more}. Either trigger starts one in year {year}; the "
+        "cost is against today's"
+    )
     header = [
         "Site",
         "Median year",
         "Chance of a start",
         "Capital",
         "Value",
-        "Parcels a day",
-        "Drones' cost, of today's",
+        "Parcels today",
+        "Trigger: parcels",
+        "Trigger: drones' cost",
     ]
     return TextTable(caption, header, rows)
 
@@ -177,7 +200,7 @@ def _triggers(site: Site) -> list[str]:
     shown = f"{site.trigger:,.0f}", percent(site.cost_trigger, 0)
     sides = site.starts_above, False
     return [
-        ("any" if site.starts_at_once else "none")
+        ("any" if site.starts_at_once else "no trigger")
         if math.isnan(level)
         else f"{text} or {'more' if above else 'less'}"
         for level, text, above in zip((site.trigger, site.cost_trigger), shown, sides, strict=True)

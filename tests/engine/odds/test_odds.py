@@ -215,6 +215,22 @@ def test_the_headline_is_as_sure_as_the_odds(settings, verdict, tmp_path):
     assert fleetswitch.plan(scenario=tmp_path / "scenario.toml").summary == plan.summary
 
 
+@pytest.mark.parametrize(
+    ("options", "start"),
+    [
+        ({"drone_budget": 0}, "The drone budget is too small"),
+        (
+            {"settings": {"ranges": {}, "ranges.rollout.site_setup_usd": [1, 9e5]}},
+            "With every input as given",
+        ),
+        ({"fleets": "TO"}, "With every input as given"),
+    ],
+)
+def test_the_headline_gives_no_odds_that_do_not_apply(options, start):
+    plan = fleetswitch.plan("30053", scenario="field", **options)
+    assert plan.summary["recommendation"].startswith(start)
+
+
 def test_sensitivity_tries_each_ranges_ends_and_names_it(cli):
     rows = cli("sensitivity", "10001", "--scenario", "field", "--fleets", "TO,DT-2", "--json").json[
         "tornado"

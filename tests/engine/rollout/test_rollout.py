@@ -84,9 +84,9 @@ def test_with_nothing_uncertain_it_equals_a_search_over_start_years(setup, earli
     plan = rolled(scenario, paths=3)
     assert plan.sites[0].start_year == best
     assert [rule.npv for rule in plan.rules.values()] == pytest.approx(
-        [npv[earliest], npv.get(first_positive, 0), npv.get(best, 0)], 1e-5
+        [npv[earliest], max(npv[earliest], 0), npv.get(first_positive, 0), npv.get(best, 0)], 1e-5
     )
-    assert [rule.npv_se for rule in plan.rules.values()] == [0, 0, 0]
+    assert [rule.npv_se for rule in plan.rules.values()] == [0, 0, 0, 0]
     now, (saved, spent) = plan.rules["now"], cash_flows(earliest)
     assert [year.cash_flow for year in now.years] == pytest.approx(saved - spent, 1e-5, 1)
     assert now.p_loss == (npv[earliest] < 0)
@@ -209,6 +209,18 @@ def test_a_budget_funds_the_best_returns_that_fit(sites, funds):
     for at in sorted(range(len(sites)), key=lambda at: -value[at] / outlay[at]):
         assert granted[at] == (wanted[at] and outlay[at] <= funds)
         funds -= granted[at] * outlay[at]
+
+
+def test_more_reviews_add_chances_to_start_and_no_churn():
+    yearly, monthly = (
+        rolled(
+            load_scenario("field", settings={"rollout.reviews_per_year": n}, fleets="TO,DT-2"),
+            "30053",
+        ).rules
+        for n in (1, 6)
+    )
+    assert monthly["now"].npv == pytest.approx(yearly["now"].npv, abs=0.25 * yearly["optimal"].npv)
+    assert monthly["optimal"].npv > 0.97 * yearly["optimal"].npv > 0
 
 
 def test_a_budget_holds_each_years_capital_and_delays_some_sites():

@@ -29,6 +29,8 @@ GDAL_SETTINGS = {
 
 def serve(port: int | None, *, opens_browser: bool, offline: bool) -> None:
     os.environ.update(GDAL_SETTINGS)
+    for name in ("no_proxy", "NO_PROXY"):
+        os.unsetenv(name)  # for GDAL alone: our own downloads read os.environ, which keeps it
     from fleetswitch.app.routes import application
     from fleetswitch.app.uploads import Uploads
     from fleetswitch.app.workbench import Workbench

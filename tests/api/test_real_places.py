@@ -1,5 +1,7 @@
 """Businesses, local wages, PO boxes and towns."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,8 +11,12 @@ from hypothesis import strategies as st
 
 import fleetswitch
 from fleetswitch.data.census.bundle import zctas
+from fleetswitch.engine.costs.stop import doors_of
+from fleetswitch.engine.routes.scattered_stops import stops_at
+from fleetswitch.engine.sites import Sites
 from fleetswitch.geo.airspace import airport_buffers
 from fleetswitch.geo.power_diagram import power_cells
+from fleetswitch.inputs.settings import load_scenario
 
 PLAIN = {"scenario": "field", "fleets": "TO,DT-2"}
 PER_PERSON = 66 * 0.31 / 365
@@ -45,6 +51,20 @@ def test_business_stops_have_their_own_parcels_and_their_own_access():
         for share in (0, 1)
     ]
     assert costs[1] < zone["cost_dt2"] < costs[0]
+
+
+def test_the_stops_open_to_drones_are_as_many_as_when_drawn_one_by_one():
+    scenario = load_scenario("field", settings={"drone.business_share_served": 0.3})
+    site = replace(
+        Sites.service_zone(scenario),
+        business_share=np.array([0.5]),
+        parcels_per_business=np.array([5.0]),
+    )
+    drawn = stops_at(
+        np.zeros((200_000, 2)), scenario, scenario.fleets[1], site, np.random.default_rng(0)
+    )
+    doors = doors_of(scenario.truck, scenario.drone, site)
+    assert doors.droppable_share[0] == pytest.approx(drawn.droppable.mean(), 0.02)
 
 
 def test_the_formula_holds_on_explicit_routes_among_businesses(cli):

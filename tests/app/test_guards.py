@@ -3,8 +3,11 @@
 import asyncio
 import http.client
 import json
+import os
 import signal
 import socket
+import subprocess
+import sys
 import threading
 from urllib.parse import urlsplit
 
@@ -21,7 +24,8 @@ DEMAND = b"zip,parcels\n33125,10\n"
 
 @pytest.fixture(scope="module")
 def app(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("app")) as running:
+    direct = os.environ | {"no_proxy": "127.0.0.1"}
+    with serving(tmp_path_factory.mktemp("app"), environment=direct) as running:
         yield running
 
 
@@ -36,10 +40,10 @@ def test_it_listens_on_one_loopback_address(app):
     socket.create_server(("127.0.0.2", address.port)).close()
 
 
-def test_a_port_in_use_is_refused_with_the_mend(app, cli, monkeypatch):
-    monkeypatch.setattr("fleetswitch.app.server.GDAL_SETTINGS", {})
-    run = cli("serve", "--port", urlsplit(app.url).port, "--no-browser")
-    assert (run.code, "Choose another" in run.err) == (2, True)
+def test_a_port_in_use_is_refused_with_the_mend(app):
+    again = f"-m fleetswitch serve --no-browser --port {urlsplit(app.url).port}".split()
+    run = subprocess.run([sys.executable, *again], capture_output=True, text=True, timeout=60)
+    assert (run.returncode, "Choose another" in run.stderr) == (2, True)
 
 
 @pytest.mark.parametrize(

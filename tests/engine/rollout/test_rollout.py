@@ -223,6 +223,18 @@ def test_more_reviews_add_chances_to_start_and_no_churn():
     assert monthly["optimal"].npv > 0.97 * yearly["optimal"].npv > 0
 
 
+def test_sites_risks_add_up_as_their_demands_are_correlated():
+    rates = {"switching.discount_per_year": RATE, "demand.volatility_per_year": 0.1}
+    apart, together = (
+        rolled(load_scenario(settings=rates | {"demand.correlation": each}), "NJ", paths=500).rules[
+            "now"
+        ]
+        for each in (0, 1)
+    )
+    assert together.npv == pytest.approx(apart.npv, 0.04)
+    assert together.npv_se > 2.5 * apart.npv_se
+
+
 def test_a_budget_holds_each_years_capital_and_delays_some_sites():
     scenario = load_scenario("field", settings={"drone.launch_seconds": 30}, fleets="TO,DT-2")
     free, held = (rolled(scenario, "VT", paths=200, budget=budget) for budget in (None, 8e5))

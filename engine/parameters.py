@@ -38,7 +38,7 @@ class Truck(Section):
     extra_parcel_seconds: Amount = key(0.0, "Time for each further parcel", "seconds")
     stop_log_sd: Annotated[float, Field(ge=0, le=3, strict=True)] = key(0.0, "Spread of stop times")
     leg_seconds: Amount = key(0.0, "Fixed time between stops", "seconds")
-    passing_share: Share = key(0.0, "Of that, spent passing a flown stop", "share")
+    passing_share: Share = key(0.0, "Leg time left at a flown stop", "share")
     linehaul_minutes: Amount = key(0.0, "Fixed time of the linehaul", "minutes")
     loading_seconds_per_parcel: Amount = key(0.0, "Loading time a parcel", "seconds")
     shift_hours: Annotated[float, Field(gt=0, le=24, strict=True)] = key(8.0, "Shift", "hours")

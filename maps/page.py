@@ -94,6 +94,7 @@ def quantity(value: float, unit: str) -> str:
     short = float(f"{value:.3g}")
     if unit == "$":
         return usd(short, 0 if abs(short) >= 10 or not short else 2)
+    unit = unit.removesuffix("s") if short == 1 else unit
     return f"{number(100 * short)}%" if unit == "share" else f"{number(short)} {unit}".strip()
 
 

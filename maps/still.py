@@ -87,7 +87,7 @@ def _draw(
     (south, west), (north, east) = scene.frame
     axes.set(xlim=(west, east), ylim=(south, north))
     axes.set_aspect(1 / np.cos(np.radians((south + north) / 2)))
-    axes.set(xticks=[], yticks=[], facecolor=WATER)
+    axes.set(xticks=[], yticks=[], xlabel="", ylabel="", facecolor=WATER)
     axes.spines[:].set_visible(False)
     axes.apply_aspect()
     _add_labels(axes, scene, [_add_scale_bar(axes, scene)])

@@ -28,7 +28,7 @@ LEAST_FIRM_SHOWN, INPUTS_CHARTED = 10, 16
 def view(found: Sensitivity) -> View:
     territory = found.base.territory
     tables = [
-        _tornado_table(found.tornado),
+        _tornado_table(found),
         _firmness_table(found.firmness),
         _sweep_table(found.sweeps),
     ]
@@ -87,11 +87,14 @@ def _lead(found: Sensitivity) -> str:
     last, whole = found.prices.last_price_by_zone.max(), found.prices.last_price_for_one_fleet
     if not 0 < last < np.inf:
         return f"{lead} Drones {'pay at every' if last else 'pay at no'} cost per mile tried."
-    everywhere = f", and as one fleet everywhere at {usd(whole, 2)}" if whole else ""
-    return f"{lead} Drones stop paying in the last zone at {usd(last, 2)} a mile{everywhere}."
+    everywhere = f", and as one fleet everywhere up to {usd(whole, 2)}" if whole else ""
+    return f"{lead} Drones pay in some zone up to {usd(last, 2)} a mile{everywhere}."
 
 
-def _tornado_table(tornado: list[Swing]) -> TextTable:
+def _tornado_table(found: Sensitivity) -> TextTable:
+    tornado = [row for row in found.tornado if row.swing or found.keys_were_chosen]
+    idle = len(found.tornado) - len(tornado)
+
     def end(row: Swing, at: int) -> list[str]:
         value = row.values[at]
         shown = (
@@ -102,7 +105,8 @@ def _tornado_table(tornado: list[Swing]) -> TextTable:
         return [shown, usd(row.savings[at])]
 
     return TextTable(
-        "The region's saving a day, with the fleets chosen anew",
+        "The region's saving a day, with the fleets chosen anew"
+        + f". Alone, {idle} other inputs do not move it" * bool(idle),
         ["Input", "Lowest", "Saving", "Highest", "Saving", "Key"],
         [[row.name, *end(row, 0), *end(row, -1), row.key] for row in tornado],
         (0, 5),

@@ -56,7 +56,8 @@ def _advice(plan: RolloutPlan) -> str:
     if count > 1:
         likely = sum(site.start_year is not None for site in plan.sites)
         return (
-            f"{first.name} goes first, {when}, and {likely:,} of {count:,} sites are likely to "
+            f"{first.name} goes first, {when}, and {likely:,} of {count:,} sites "
+            f"{'is' if likely == 1 else 'are'} likely to "
             f"start {within}."
         )
     if first.p_start_by_year[first.start_year] == 1:

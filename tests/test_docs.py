@@ -21,6 +21,10 @@ from fleetswitch.maps.page import short_usd
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 BLOCK = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+SERVED_AND_STOPPED = (
+    r"exec 3< <(exec \1 --no-browser --port 0); read -u 3 address; kill $!; wait $!; "
+    '[[ $address == "http://127.0.0.1:"* ]]'
+)
 
 
 def text(page):
@@ -51,8 +55,7 @@ def test_every_example_runs(page, census, tmp_path):
             run([sys.executable, "-c", code], tmp_path)
         else:
             code = re.sub(r"(?m)^scripts/test .*", "", code)  # it is what runs this test
-            stopped = r"timeout --preserve-status 12 \1 --no-browser --port 0"
-            code = re.sub(r"(?m)^(\S+ serve)$", stopped, code)
+            code = re.sub(r"(?m)^(\S+ serve)$", SERVED_AND_STOPPED, code)
             run(["bash", "-e", "-c", code.replace("scripts/", f'"{ROOT}"/scripts/')], tmp_path)
 
 

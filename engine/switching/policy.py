@@ -28,12 +28,13 @@ class Policy:
         `switch_usd` is [from, to, point, row], with a size of 1 where it does not vary.
         """
         fleets, _, rows = values.shape
-        switch_usd = np.broadcast_to(switch_usd.astype(values.dtype), (fleets, *values.shape))
+        switch_usd = switch_usd.astype(values.dtype, copy=False)
         best = np.stack([_best_move(values, switch_usd, fleet) for fleet in range(fleets)])
         best = best.transpose(2, 0, 1)
         changes = best[..., 1:] != best[..., :-1]
         row, fleet, point = np.nonzero(changes)
         below, above = best[row, fleet, point], best[row, fleet, point + 1]
+        switch_usd = np.broadcast_to(switch_usd, (fleets, *values.shape))
         left, right = (
             (values[above, at, row] - values[below, at, row]).astype(float)
             - (switch_usd[fleet, above, at, row] - switch_usd[fleet, below, at, row])

@@ -42,7 +42,7 @@ def break_evens(choices: Choices, site: Sites) -> tuple[list[int], list[float]]:
     best = cheapest(choices.usd_per_sqmi(site, SEARCHED_DENSITIES[:, None]))[:, 0]
     at = np.flatnonzero(best[1:] != best[:-1])
     low, high = SEARCHED_DENSITIES[at], SEARCHED_DENSITIES[at + 1]
-    for _ in range(5 if at.size else 0):
+    for _ in range(4 if at.size else 0):
         tried = np.linspace(low, high, 65)
         is_below = cheapest(choices.usd_per_sqmi(site, tried[..., None]))[..., 0] == best[at]
         first, step = np.clip(is_below.argmin(axis=0), 1, None), np.arange(len(at))

@@ -1,7 +1,7 @@
 """Which inputs move the answer: for one service zone, and for a region's plan."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 
@@ -65,12 +65,12 @@ def find_sensitivity(request: Request, vary: Sequence[str] = ()) -> Sensitivity:
         return load_territory(request, case, drawn=False) if redraws else territory
 
     varied = [each for each in sweeps if each.key != DRONES_KEY]
-    places = [[(case, territory_of(case)) for _, case in each.cases] for each in varied]
+    tried = [[Decision(case, territory_of(case)) for _, case in each.cases] for each in varied]
     # Savings compare only over the same zones: those that every case can reach.
     own = territory.workload(scenario).require_demand(territory.name)
     too_far = own.status == "far"
-    for case, place in chain(*places):
-        too_far |= place.workload(case).status == "far"
+    for case in chain(*tried):
+        too_far |= case.workload.status == "far"
     base = Decision(scenario, territory, too_far=too_far)
     if not base.codes:
         raise InputError(
@@ -78,8 +78,8 @@ def find_sensitivity(request: Request, vary: Sequence[str] = ()) -> Sensitivity:
         )
 
     names, tornado, holds = _fleet_names(base), [], []
-    for sweep, pairs in zip(varied, places, strict=True):
-        cases = [Decision(case, place, too_far=too_far) for case, place in pairs]
+    for sweep in varied:
+        cases = [replace(case, too_far=too_far) if too_far.any() else case for case in tried.pop(0)]
         savings = [float(case.allocation.saving_usd.sum()) for case in cases]
         tornado.append(
             Swing(sweep.key, *words_for(sweep.key), sweep.values, savings, float(np.ptp(savings)))

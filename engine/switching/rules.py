@@ -29,6 +29,7 @@ from fleetswitch.engine.switching.solver import (
 
 RULES = ("immediate", "deterministic", "stochastic", "optimal")
 COMPARED_LOG_DENSITIES = np.arange(-9, 21, 0.02)[:, None]
+LastPolicy = dict[tuple[float, bytes], Policy]
 
 
 @dataclass(frozen=True)
@@ -44,14 +45,28 @@ class Rules:
 
 
 @one_blas_thread()
-def build_rules(choices: Choices, sites: Sites, density: Floats, days: int) -> Rules:
+def build_rules(
+    choices: Choices, sites: Sites, density: Floats, days: int, last: LastPolicy | None = None
+) -> Rules:
+    """`last` lets calls with the same choices and days share a policy, if their zones are alike."""
     review_days = max(round(choices.scenario.switching.review_days), 1)
     scenario = choices.scenario.with_values({"switching.review_days": review_days})
     anchors = anchors_of(scenario, density)
     first, place = choices.distinct(sites, anchors)
-    every_site, sites, anchors = sites, sites[first], anchors[first]
+    step = FINE_STEP if len(density) == 1 else STANDARD_STEP
+    problems = step, np.array([anchors, *sites.traits(scenario.drones)])[:, first].tobytes()
+    last = {} if last is None else last
+    if (policy := last.get(problems)) is None:
+        policy = _policy(choices.with_scenario(scenario), sites[first], anchors[first], days, step)
+        last.clear()
+        last[problems] = policy
+    first_rows = np.arange(len(RULES))[:, None] * len(first) + place
+    return Rules(policy, first_rows, len(first), review_days, choices, sites)
 
-    compared = np.broadcast_to(COMPARED_LOG_DENSITIES, (len(COMPARED_LOG_DENSITIES), len(first)))
+
+def _policy(choices: Choices, sites: Sites, anchors: Floats, days: int, step: float) -> Policy:
+    scenario = choices.scenario
+    compared = np.broadcast_to(COMPARED_LOG_DENSITIES, (len(COMPARED_LOG_DENSITIES), len(sites)))
     costs = choices.costs(sites, np.exp(compared))
     today = -regret_usd(costs.daily_usd, costs.switch_usd)
     as_studied = choices.with_scenario(_as_the_study_assumes(scenario, choices.stakes_equipment))
@@ -61,7 +76,7 @@ def build_rules(choices: Choices, sites: Sites, density: Floats, days: int) -> R
         solve(as_studied, sites, anchors).policy,
     ]
 
-    lattice = lattice_for(scenario, 0.0, FINE_STEP if len(density) == 1 else STANDARD_STEP)
+    lattice = lattice_for(scenario, 0.0, step)
     program, log_density = dynamic_program_for(choices, sites, anchors, lattice)
     trend = trend_per_day(scenario.demand)
     reviews, _ = program.solve(horizon_days=days, outlook_days=days)
@@ -69,9 +84,7 @@ def build_rules(choices: Choices, sites: Sites, density: Floats, days: int) -> R
         Policy.from_values(log_density + trend * review.day, review.running, program.switch_usd)
         for review in reviews
     ]
-    first_rows = np.arange(len(RULES))[:, None] * len(first) + place
-    policy = Policy.concatenate(policies + backwards[::-1])
-    return Rules(policy, first_rows, len(first), review_days, choices, every_site)
+    return Policy.concatenate(policies + backwards[::-1])
 
 
 def _as_the_study_assumes(scenario: Scenario, keeps_reviews: bool) -> Scenario:

@@ -17,7 +17,7 @@ from fleetswitch.engine.costs.choices import Choices
 from fleetswitch.engine.demand.paths import log_growth
 from fleetswitch.engine.demand.process import moves, season, trend_per_day
 from fleetswitch.engine.sites import Sites
-from fleetswitch.engine.switching.rules import RULES, Followers, Rules, build_rules
+from fleetswitch.engine.switching.rules import RULES, Followers, LastPolicy, Rules, build_rules
 from fleetswitch.engine.switching.thresholds import service_site
 
 ZONES_PER_TASK = 16
@@ -63,6 +63,7 @@ class Task:
     first_zone: int
     first_paths: range  # of each batch
     has_neighbours: bool
+    last_policy: LastPolicy  # shared by a run's tasks, as long as they stay in one process
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,7 @@ class Outcome:
 
 def split(whole: Experiment) -> list[Task]:
     zones, tasks = len(whole.density), []
+    last_policy: LastPolicy = {}
     batch_paths = ZONE_PATHS_PER_BATCH // min(zones, ZONES_PER_TASK)
     task_paths = batch_paths * BATCHES_PER_TASK
     for first, first_zone in product(
@@ -96,7 +98,7 @@ def split(whole: Experiment) -> list[Task]:
         arrays = whole.sites[rows], whole.density[rows], whole.area_sqmi[rows], whole.start[rows]
         part = Experiment(whole.choices, *arrays, whole.paths, whole.days, whole.seed)
         batches = range(first, min(first + task_paths, whole.paths), batch_paths)
-        tasks.append(Task(part, first_zone, batches, zones > 1))
+        tasks.append(Task(part, first_zone, batches, zones > 1, last_policy))
     return tasks
 
 
@@ -128,7 +130,7 @@ def combine(whole: Experiment, tasks: Iterable[Task], tallies: Iterable[Tally]) 
 
 def run(task: Task) -> Tally:
     part = task.part
-    rules = build_rules(part.choices, part.sites, part.density, part.days)
+    rules = build_rules(part.choices, part.sites, part.density, part.days, task.last_policy)
     table = _SavingTable(part)
     by_path, by_zone, switches = [], [], []
     for first_path in task.first_paths:

@@ -13,6 +13,10 @@ Ints = NDArray[np.signedinteger[Any]]
 Bools = NDArray[np.bool_]
 
 
+def batches(count: int, size: int) -> Iterator[slice]:
+    return (slice(first, first + size) for first in range(0, count, size))
+
+
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
     """Our matrices are small, and threads that wait for each other slow a busy machine down."""

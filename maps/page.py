@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -18,6 +18,10 @@ class TextTable:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     words: Sequence[int] = (0,)
+
+    def first(self, most_rows: int) -> "TextTable":
+        more = f" (the first {most_rows} of {len(self.rows):,})" * (len(self.rows) > most_rows)
+        return replace(self, caption=self.caption + more, rows=self.rows[:most_rows])
 
     def as_text(self) -> str:
         lines = [self.header, *self.rows]

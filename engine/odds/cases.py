@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fleetswitch.engine.arrays import Bools, Floats, Ints
+from fleetswitch.engine.arrays import Bools, Floats, Ints, batches
 from fleetswitch.engine.costs.parcel import cost_parcels
 from fleetswitch.engine.places import Places
 from fleetswitch.engine.scenario import Fleet, Scenario
@@ -23,7 +23,7 @@ def savings_usd(
     """[fleet, case, zone]: a day's, against trucks alone; 0 where either cannot reach the zone."""
     count = max(map(len, cases.values()), default=1)
     savings, size = np.empty((len(fleets), count, len(places))), CELLS_PER_BATCH // len(places) + 1
-    for rows in (slice(first, first + size) for first in range(0, count, size)):
+    for rows in batches(count, size):
         case = scenario.with_columns({key: values[rows, None] for key, values in cases.items()})
         parcels = np.broadcast_to(np.maximum(places.parcels(case), 1e-9), savings[0, rows].shape)
         alone, *others = cost_parcels(

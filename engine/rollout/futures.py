@@ -15,7 +15,7 @@ from functools import partial
 
 import numpy as np
 
-from fleetswitch.engine.arrays import Bools, Floats, Ints
+from fleetswitch.engine.arrays import Bools, Floats, Ints, batches
 from fleetswitch.engine.rollout.operation import Operation, Running
 from fleetswitch.engine.rollout.option import LEAST_GAIN_USD, InHand, Option, Terms
 
@@ -52,7 +52,7 @@ def simulate_futures(
     for step, (demand, cost) in enumerate(_nodes(terms, paths, sites, seed)):
         running, cost_level = terms.running(operation, step), terms.cost.levels(step)[cost]
         state = (demand * len(terms.cost) + cost) * sites + np.arange(sites)
-        for rows in (slice(first, first + size) for first in range(0, paths, size)):
+        for rows in batches(paths, size):
             books.enter(step, rows, running, state[rows], cost_level[rows])
         if step % per_year == per_year - 1 and step < terms.steps:
             started.append(books.has_started.mean(axis=1))

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetswitch.engine.arrays import Bools, Floats
+from fleetswitch.engine.arrays import Bools, Floats, batches
 from fleetswitch.engine.costs.equipment import Equipment
 from fleetswitch.engine.parameters import DAYS_PER_YEAR
 from fleetswitch.engine.rollout.factors import Factor
@@ -125,7 +125,7 @@ def solve_option(terms: Terms, operation: Operation) -> Option:
     start_npv, is_time = np.empty(shape, np.float32), np.zeros(shape, bool)
     margin_usd = np.full(shape[1:], -np.inf)
     size = STATES_PER_BATCH // (len(demand) * len(cost)) + 1
-    for batch in (slice(first, first + size) for first in range(0, sites, size)):
+    for batch in batches(sites, size):
         later = terms.running(operation, terms.steps, batch)
         running_usd = waiting_usd = later.saving_usd_per_year
         for step in reversed(range(terms.steps)):

@@ -48,14 +48,9 @@ def overview_tables(summary: Summary) -> list[TextTable]:
 
 def detail_tables(summary: Summary, most_rows: int) -> dict[str, TextTable]:
     """Tables that only some plans have, by heading."""
-
-    def capped(caption: str, header: list[str], rows: list[list[str]]) -> TextTable:
-        more = f" (the first {most_rows} of {len(rows):,})" if len(rows) > most_rows else ""
-        return TextTable(caption + more, header, rows[:most_rows])
-
     tables = {}
     if changes := summary.changes:
-        tables["Changes from today's fleets"] = capped(
+        tables["Changes from today's fleets"] = TextTable(
             f"Changes, which commit {usd(sum(change.switch_usd for change in changes), 2)} once",
             ["Zone", "From", "To", "Cost"],
             [[c.zone, c.from_, c.to, usd(c.switch_usd, 2)] for c in changes],
@@ -67,10 +62,10 @@ def detail_tables(summary: Summary, most_rows: int) -> dict[str, TextTable]:
     for title, members in groups.items():
         header = [title, "Zones", "Parcels", "Vans", "Drones", "Cost a day", "Saving a day"]
         if rows := [[name, *_cells(totals)] for name, totals in members]:
-            tables[f"By {title.lower()}"] = capped(
+            tables[f"By {title.lower()}"] = TextTable(
                 "Ranked by saving at today's demand", header, rows
             )
-    return tables
+    return {heading: table.first(most_rows) for heading, table in tables.items()}
 
 
 def _cells(totals: Totals) -> list[str]:

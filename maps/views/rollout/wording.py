@@ -176,12 +176,11 @@ def sites_table(plan: RolloutPlan, most_rows: int) -> TextTable:
             f"{site.parcels:,.0f}",
             *_triggers(site),
         ]
-        for site in plan.sites[:most_rows]
+        for site in plan.sites
     ]
-    more = f" (the first {most_rows} of {len(plan.sites):,})" * (len(plan.sites) > most_rows)
     year = plan.scenario.rollout.earliest_year
     caption = (
-        f"Sites, in the order that they start{more}. Either trigger starts one in year {year}; the "
+        f"Sites, in the order that they start. Either trigger starts one in year {year}; the "
         "cost is against today's"
     )
     header = [
@@ -194,7 +193,7 @@ def sites_table(plan: RolloutPlan, most_rows: int) -> TextTable:
         "Trigger: parcels",
         "Trigger: drones' cost",
     ]
-    return TextTable(caption, header, rows)
+    return TextTable(caption, header, rows).first(most_rows)
 
 
 def _triggers(site: Site) -> list[str]:

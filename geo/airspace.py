@@ -5,17 +5,19 @@ from dataclasses import dataclass
 from functools import cache
 from importlib import resources
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow.compute
 import pyarrow.csv
 import shapely
 
-from fleetswitch.geo.layers import LayerSource
-from fleetswitch.geo.no_fly_files import read_airspace
 from fleetswitch.geo.outlines import Outlines
 from fleetswitch.geo.shapes import Degrees, Shapes, discs
 from fleetswitch.notices import Notices, notice_if
+
+if TYPE_CHECKING:
+    from fleetswitch.geo.layers import LayerSource
 
 AIRPORT_BUFFER_MILES = 3.0
 STAND_IN = "airports"
@@ -45,14 +47,18 @@ class Airspace:
 
 def airspace_over(
     outlines: Outlines,
-    sources: Sequence[LayerSource],
+    sources: Sequence["LayerSource"],
     clearances: Collection[Clearance],
     *,
     keeps_buffers: bool,
 ) -> Airspace:
     """A user's files replace the circles round airports, unless `STAND_IN` is among them too."""
     files = [each for each in sources if not (isinstance(each, str) and each == STAND_IN)]
-    own = [read_airspace(each, max(feet for _, feet in clearances)) for each in files]
+    own = []
+    if files:
+        from fleetswitch.geo.no_fly_files import read_airspace  # the stand-in needs no GIS reader
+
+        own = [read_airspace(each, max(feet for _, feet in clearances)) for each in files]
     names = [
         Path(each).name if isinstance(each, str | Path) else "your GeoDataFrame" for each in files
     ]

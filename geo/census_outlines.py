@@ -15,7 +15,6 @@ from fleetswitch.data.census.patience import Patience
 from fleetswitch.data.publishing import replacing
 from fleetswitch.errors import DownloadError, InputError
 from fleetswitch.geo.counties import counties_near, county_outlines
-from fleetswitch.geo.layers import open_layer
 from fleetswitch.geo.outline_cache import read_cache, store
 from fleetswitch.geo.shapes import Shapes, in_one_piece, polygonal
 
@@ -102,6 +101,8 @@ def _check_zip(path: Path) -> None:
 
 def cache_outlines(path: Path) -> int:
     """Check a file of 2020 ZCTAs, replace the cache with it, and return how many it holds."""
+    from fleetswitch.geo.layers import open_layer  # a cached plan needs no GIS reader
+
     layer = open_layer(path)
     columns = layer.table.named(["zcta5ce20", "geoid20"])
     codes = layer.table[columns[0]] if columns else pd.Series(dtype=str)

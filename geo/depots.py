@@ -1,9 +1,7 @@
 """Depots from a list or a GIS file, and each zone's nearest one."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
-import geopandas
 import numpy as np
 import pandas as pd
 import shapely
@@ -62,9 +60,7 @@ def assign_depots(zone_lon_lat: Degrees, source: TableSource) -> Depots:
 
 
 def _read_depots(source: TableSource) -> Noted[pd.DataFrame]:
-    if isinstance(source, geopandas.GeoDataFrame) or (
-        isinstance(source, str | Path) and holds_gis(Path(source))
-    ):
+    if holds_gis(source):
         parts = _from_layers(open_layers(source))
     else:
         parts = [read_one(read_tables(source), _from_list)]

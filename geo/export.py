@@ -1,33 +1,28 @@
-"""Zones as GeoJSON, CSV, GeoPackage, shapefile and Excel."""
+"""Zones as GeoJSON, CSV and Excel."""
 
 import json
 import re
-import shutil
-import sqlite3
-import tempfile
-import warnings
 from collections.abc import Callable
-from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-import geopandas
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
+from fleetswitch.geo.shapes import Shapes
+
 DECIMALS = 6
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 NEEDS_QUOTES = re.compile(r'[",\n\r]')
 TEXT = pa.large_string()
-GDAL_DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile"}
 
 
-def attributes(zones: geopandas.GeoDataFrame) -> pd.DataFrame:
+def attributes(zones: pd.DataFrame) -> pd.DataFrame:
     """The columns as every export holds them: rounded, with null for anything not finite."""
-    columns = {name: zones[name] for name in zones if name != "geometry"}
+    columns = {str(name): cells for name, cells in zones.items()}
     decimals = [name for name, cells in columns.items() if cells.dtype.kind == "f"]
     values = np.array([columns[name].to_numpy() for name in decimals])
     # Tiny densities keep their digits, so that no zone with demand reads as having none.
@@ -36,13 +31,13 @@ def attributes(zones: geopandas.GeoDataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns | dict(zip(decimals, tidy, strict=True)))
 
 
-def geojson_text(table: pd.DataFrame, geometry: geopandas.GeoSeries) -> str:
+def geojson_text(table: pd.DataFrame, outlines: Shapes) -> str:
     """RFC 7946: longitude and latitude, no `crs` member, outer rings counter-clockwise."""
     quote = json.JSONEncoder(ensure_ascii=False).encode
     parts: list[Any] = ['{"type":"Feature","properties":{']
     for at, (name, cells) in enumerate(table.items()):
         parts += [f"{',' * bool(at)}{quote(name)}:", _cell_texts(cells, quote).fill_null("null")]
-    shapes = pa.array(shapely.to_geojson(shapely.orient_polygons(geometry.to_numpy())), TEXT)
+    shapes = pa.array(shapely.to_geojson(shapely.orient_polygons(outlines)), TEXT)
     features = ",\n".join(_joined([*parts, '},"geometry":', shapes, "}"], ""))
     return f'{{"type":"FeatureCollection","features":[\n{features}\n]}}\n'
 
@@ -79,57 +74,6 @@ def _joined(parts: list[Any], separator: str) -> list[str]:
 
 def _scalars(*parts: Any) -> list[Any]:
     return [pa.scalar(part, TEXT) if isinstance(part, str) else part for part in parts]
-
-
-def write_gis(table: pd.DataFrame, geometry: geopandas.GeoSeries, path: Path) -> None:
-    """By way of a temporary folder, because pyogrio takes ! and ; in a path for parts of a URI."""
-    with tempfile.TemporaryDirectory() as folder:
-        _write_checked(table, geometry, Path(folder, path.name))
-        for part in Path(folder).iterdir():
-            shutil.copyfile(part, path.with_name(part.name))
-
-
-def _write_checked(table: pd.DataFrame, geometry: geopandas.GeoSeries, path: Path) -> None:
-    """Write the file and read it back, because GDAL can run out of disk without a word."""
-    from pyogrio.errors import DataLayerError, DataSourceError
-
-    layer = geopandas.GeoDataFrame(table, geometry=geometry)
-    # Older GDAL, and the GIS tools built on it, warn about newer GeoPackages.
-    options = {"VERSION": "1.2"} if path.suffix == ".gpkg" else {}
-    try:
-        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # of long notes cut
-            layer.to_file(path, driver=GDAL_DRIVERS[path.suffix], promote_to_multi=True, **options)
-            is_whole = _holds(geopandas.read_file(path), layer) and _has_every_part(path)
-    except (
-        DataLayerError,
-        DataSourceError,
-        shapely.errors.GEOSException,
-        ValueError,
-        sqlite3.Error,
-    ):
-        is_whole = False
-    if not is_whole:
-        raise OSError(f"{path.name} was not written whole")
-
-
-def _has_every_part(path: Path) -> bool:
-    """What GDAL reads happily without: a shapefile's encoding, and a GeoPackage's index."""
-    if path.suffix == ".shp":
-        return bool(path.with_suffix(".cpg").read_bytes())
-    with closing(sqlite3.connect(path)) as package:
-        is_sound = package.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
-        return is_sound and bool(
-            package.execute(f"SELECT * FROM rtree_{path.stem}_geom").fetchone()
-        )
-
-
-def _holds(found: geopandas.GeoDataFrame, layer: geopandas.GeoDataFrame) -> bool:
-    if found.shape != layer.shape or found.crs != layer.crs:
-        return False
-    vertices = (shapely.get_num_coordinates(each.geometry.to_numpy()) for each in (found, layer))
-    numbers = layer.select_dtypes("number").columns
-    values = (each[numbers].to_numpy(dtype=float, na_value=np.nan) for each in (found, layer))
-    return np.array_equal(*vertices) and np.allclose(next(values), next(values), equal_nan=True)
 
 
 def write_excel(sheets: dict[str, pd.DataFrame], path: Path) -> None:

@@ -8,9 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-import geopandas
 import numpy as np
 import pandas as pd
 import shapely
@@ -21,7 +20,10 @@ from fleetswitch.errors import InputError, listing, suggestion
 from fleetswitch.geo.shapes import WGS84, Shapes, polygonal, split_at_antimeridian
 from fleetswitch.notices import Noted, notice_if
 
-LayerSource: TypeAlias = str | Path | geopandas.GeoDataFrame
+if TYPE_CHECKING:
+    import geopandas
+
+LayerSource: TypeAlias = "str | Path | geopandas.GeoDataFrame"
 MAX_FILE_BYTES = 4_000_000_000  # unpacked
 MAX_FEATURES = 1_000_000
 MAX_VERTICES = 100_000_000
@@ -54,7 +56,7 @@ class Layer:
     def shapes(self, rows: Positions) -> Shapes:
         """The geometry of these rows of `table`, in longitude and latitude."""
         name, positions = self.table.name, rows - 1
-        if isinstance(self.source, geopandas.GeoDataFrame):
+        if isinstance(self.source, pd.DataFrame):
             geometry = self.source.geometry.iloc[positions]
         else:
             some = None if len(rows) == len(self.feature_ids) else self.feature_ids[positions]
@@ -62,7 +64,7 @@ class Layer:
                 frame = pyogrio.read_dataframe(
                     self.source, layer=self.layer, columns=[], fids=some, on_invalid="fix"
                 )
-            if not isinstance(frame, geopandas.GeoDataFrame):
+            if not _has_geometry(frame):
                 raise InputError(f"{name} holds no geometry. Give a GIS file.")
             geometry = frame.geometry
         vertices = int(shapely.get_num_coordinates(geometry.to_numpy()).sum())
@@ -79,7 +81,7 @@ class Layer:
         repairs = notice_if(broken, f"{name}: {broken:,} invalid polygons were repaired.")
         return Noted(shapes, repairs)
 
-    def _in_degrees(self, geometry: geopandas.GeoSeries) -> geopandas.GeoSeries:
+    def _in_degrees(self, geometry: "geopandas.GeoSeries") -> "geopandas.GeoSeries":
         from pyproj.exceptions import ProjError
 
         try:
@@ -134,7 +136,10 @@ def open_layers(source: LayerSource) -> list[Layer]:
     return [each for each in layers if len(each.table)] or [_with_features(layers[0])]
 
 
-def holds_gis(path: Path) -> bool:
+def holds_gis(source: LayerSource) -> bool:
+    if isinstance(source, pd.DataFrame):
+        return _has_geometry(source)
+    path = Path(source)
     if zipfile.is_zipfile(path):
         return bool(_packed(path))
     if path.suffix.lower() == ".json":
@@ -142,8 +147,14 @@ def holds_gis(path: Path) -> bool:
     return path.suffix.lower() in PACKED_SUFFIXES
 
 
+def _has_geometry(frame: pd.DataFrame) -> bool:
+    import geopandas  # it is slow to import, and plans from tables never need it
+
+    return isinstance(frame, geopandas.GeoDataFrame)
+
+
 def _from_frame(frame: pd.DataFrame, crs: str | None) -> Layer:
-    if not isinstance(frame, geopandas.GeoDataFrame):
+    if not _has_geometry(frame):
         raise InputError("The DataFrame holds no geometry. Give a GeoDataFrame.")
     refuse_over("the GeoDataFrame", len(frame), MAX_FEATURES, "features")
     return _with_features(

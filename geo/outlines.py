@@ -1,4 +1,4 @@
-"""Outlines for a region's ZCTAs: the user's, the Census Bureau's or, failing those, a sketch."""
+"""Outlines for a region's ZCTAs: the Census Bureau's or, failing that, a sketch."""
 
 import hashlib
 import sqlite3
@@ -18,10 +18,8 @@ from fleetswitch.data.census.cache import cache_folder, is_offline
 from fleetswitch.data.census.patience import BRIEF
 from fleetswitch.data.files import BUNDLED
 from fleetswitch.data.publishing import replacing
-from fleetswitch.data.tables.codes import Zones
 from fleetswitch.errors import InputError, listing
 from fleetswitch.geo import census_outlines
-from fleetswitch.geo.layers import Layer
 from fleetswitch.geo.outline_cache import read_cache, store
 from fleetswitch.geo.shapes import Shapes, polygonal, rounded
 from fleetswitch.geo.sketch import sketch_outlines
@@ -62,7 +60,7 @@ def official_outlines(zones: pd.DataFrame, *, offline: bool) -> Outlines:
         )
         kinds = np.full(len(zones), "sketch")
         return Outlines(_whole_sketch(zones), kinds, SKETCH_SOURCE, tuple(notices))
-    return _completed(zones, Noted(shapes, tuple(notices)), "census", source)
+    return completed(zones, Noted(shapes, tuple(notices)), "census", source)
 
 
 def _cached(codes: "pd.Index[str]") -> tuple[Shapes | None, str]:
@@ -89,38 +87,6 @@ def _whole_sketch(zones: pd.DataFrame) -> Shapes:
     return shapes
 
 
-def user_outlines(zones: pd.DataFrame, layer: Layer, key_column: str | None) -> Outlines:
-    table, joinable = layer.table, Zones(zones.index, are_zctas=True)
-    if not table.columns:
-        raise InputError(
-            f"{table.name} has no attributes to say which ZIP code each polygon is. Add one, or "
-            "name no region."
-        )
-    key = joinable.key_column(table, key_column, "--zones-key")
-    typed = table[key]
-    zone = joinable.join(typed)
-    notices = [f"{table.name}: outlines for {zone.nunique():,} zones, from column {key}."]
-    if table.named(["(zcta5ce|geoid)[01]0"]):
-        notices.append(
-            f"{table.name} is of an older vintage than the 2020 ZCTAs that the figures are for, "
-            "so some outlines differ."
-        )
-    if zone.isna().any():
-        others = typed[zone.isna()]
-        not_zctas_first = others.iloc[
-            np.argsort(joinable.keys(others).isin(zctas().index), stable=True)
-        ]
-        notices.append(
-            f"{table.name}: {len(others):,} unmatched features are left out: "
-            f"{listing(not_zctas_first.unique())}."
-        )
-    zone = zone.dropna()
-    polygons, repairs = layer.polygons(zone.index.to_numpy())
-    by_zone = dissolved(polygons, zone)
-    shapes = polygonal(np.array([by_zone.get(code) for code in zones.index], dtype=object))
-    return _completed(zones, Noted(shapes, (*notices, *repairs)), "user", table.name)
-
-
 def dissolved(shapes: Shapes, codes: "pd.Series[str]") -> dict[str, Any]:
     """One shape for each code, in order of first appearance."""
     parts: dict[str, list[Any]] = {}
@@ -129,7 +95,8 @@ def dissolved(shapes: Shapes, codes: "pd.Series[str]") -> dict[str, Any]:
     return {code: shapely.union_all(each) if each[1:] else each[0] for code, each in parts.items()}
 
 
-def _completed(zones: pd.DataFrame, found: Noted[Shapes], kind: str, source: str) -> Outlines:
+def completed(zones: pd.DataFrame, found: Noted[Shapes], kind: str, source: str) -> Outlines:
+    """With a sketch for each zone that has no shape."""
     shapes, notices = found
     missing = shapely.is_missing(shapes)
     if missing.any():

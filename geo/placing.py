@@ -16,6 +16,8 @@ from fleetswitch.notices import Noted, notice_if
 
 # Outlines are generalised, so a door on the shore can lie a little outside its own.
 NEAR_DEGREES = 0.001
+# Points are sorted into north-south strips, so that a shape tests only those near it.
+STRIPS_PER_SHAPE = 3
 
 
 def locate(outlines: Outlines, counties: "pd.Series[str]", lon_lat: Degrees) -> Noted[Positions]:
@@ -45,12 +47,24 @@ def locate(outlines: Outlines, counties: "pd.Series[str]", lon_lat: Degrees) -> 
 
 def _containing(shapes: Shapes, lon_lat: Degrees) -> Positions:
     """Where shapes overlap, the smallest."""
-    order = np.argsort(lon_lat[:, 0])
-    lon, lat = lon_lat[order].T.copy()
+    if not (len(shapes) and len(lon_lat)):
+        return np.full(len(lon_lat), -1)
+    most_west, _, most_east, _ = shapely.total_bounds(shapes)
+    strips = min(STRIPS_PER_SHAPE * len(shapes), np.iinfo(np.uint16).max)
+
+    def strip(lon: Degrees) -> np.typing.NDArray[np.uint16]:
+        """NumPy sorts such small numbers in linear time."""
+        share = (lon - most_west) / (most_east - most_west)
+        return np.asarray(np.fmin(np.fmax(share, 0), 1) * strips, dtype=np.uint16)
+
+    of_point = strip(lon_lat[:, 0])
+    order = np.argsort(of_point, stable=True)
+    lon, lat = (axis.take(order) for axis in lon_lat.T)
+    starts = np.append(0, np.bincount(of_point, minlength=strips + 1).cumsum())
 
     def inside(shape: Any) -> Positions:
         west, south, east, north = shape.bounds
-        first, end = np.searchsorted(lon, west), np.searchsorted(lon, east, side="right")
+        first, end = starts[strip(np.array([west, east])) + np.array([0, 1])]
         rows = first + np.flatnonzero((lat[first:end] >= south) & (lat[first:end] <= north))
         return np.asarray(rows[shapely.intersects_xy(shape, lon[rows], lat[rows])])
 

@@ -61,7 +61,7 @@ class Embedded:
     script: Markup
 
 
-def base_map(frame: list[list[float]], basemap: str | None) -> folium.Map:
+def base_map(frame: list[list[float]], basemap: str | None) -> OpenMap:
     """`basemap` is `usgs`, a tile address or `none`. Left out, USGS is offered but not loaded."""
     chart = OpenMap(
         tiles=None,
@@ -106,7 +106,7 @@ def shape_layer(
     return folium.GeoJson(collection, smooth_factor=0, **options)
 
 
-def zone_map(scene: Scene, zones: folium.GeoJson, basemap: str | None) -> folium.Map:
+def zone_map(scene: Scene, zones: folium.GeoJson, basemap: str | None) -> OpenMap:
     chart = base_map(scene.frame, basemap)
     if len(scene.land):
         shape_layer(scene.land, control=False, interactive=False, style=LAND_STYLE).add_to(chart)
@@ -144,10 +144,10 @@ def add_no_fly(chart: folium.Map, areas: Shapes, label: str) -> None:
         shape_layer(areas, name=inert(label), interactive=False, style=NO_FLY_STYLE).add_to(chart)
 
 
-def embed(chart: folium.Map, zones: folium.GeoJson | None = None) -> Embedded:
+def embed(chart: OpenMap, zones: folium.GeoJson | None = None) -> Embedded:
     """folium's random names give way to ones made from the content, so that a page repeats."""
     figure: Any = chart.get_root()
-    chart.render()
+    chart.render_script()
     pieces = FOLIUM_ID.split(
         f"{chart.get_name()} {zones.get_name() if zones else 'null'} {figure.script.render()}"
     )

@@ -24,13 +24,12 @@ class OpenMap(folium.Map):
 
     def render(self, **options: Any) -> Any:
         figure: Any = self.get_root()
-        self._list_layers_last(figure)
         online = any(map(_needs_the_web, _descendants(self)))
         self.default_js = [
             link for link in folium.Map.default_js if online or link[0] in ("leaflet", "jquery")
         ]
         self.default_css = [link for link in folium.Map.default_css[1:] if online]
-        super().render(**options)  # type: ignore[no-untyped-call]
+        self.render_script(**options)
         head = render("map_head.html") + render("marker_icons.html")
         figure.header.add_child(verbatim(head), name="leaflet")
         for name in INSTALLED.keys() & figure.header._children.keys():
@@ -38,6 +37,11 @@ class OpenMap(folium.Map):
             figure.header.add_child(
                 verbatim(f"<{tag}>{library(*INSTALLED[name])}</{tag}>"), name=name
             )
+
+    def render_script(self, **options: Any) -> None:
+        """All that a page needs if it has the libraries already."""
+        self._list_layers_last(self.get_root())
+        super().render(**options)  # type: ignore[no-untyped-call]
 
     def _list_layers_last(self, figure: Any) -> None:
         """A layer control's script must follow every layer's, those added since too."""

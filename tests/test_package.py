@@ -33,7 +33,8 @@ def test_help_and_a_plain_plan_load_only_what_they_need(tmp_path):
         return {line.rpartition("|")[2].strip() for line in log.splitlines()}
 
     assert not loaded("--help") & {"numpy", "pandas"}
-    assert loaded("plan") & {"folium", "scipy", "matplotlib", "pyogrio"} == {"folium"}
+    slow = {"folium", "scipy", "matplotlib", "geopandas", "fleetswitch.data.tables.reading"}
+    assert loaded("plan") & slow == {"folium"}
 
 
 def test_the_public_names_are_those_in_the_docs():

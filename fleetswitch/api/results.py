@@ -13,7 +13,6 @@ from fleetswitch.maps.views.plan.report import PlanView, parse_formats
 
 if TYPE_CHECKING:
     import folium
-    import geopandas
 
 
 class Result:
@@ -50,7 +49,7 @@ class Plan(Result):
 
     def __init__(self, view: PlanView) -> None:
         super().__init__(view)
-        self.zones: geopandas.GeoDataFrame = view.drawing.zones.copy()
+        self.zones = view.drawing.geo_frame()
 
     def map(self, *, basemap: str | None = None) -> "folium.Map":
         """The fleet map. `basemap` is "usgs", "none" or a tile address."""

@@ -1,15 +1,16 @@
 """The zones to plan, with their demand, outlines, depots and airspace."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from fleetswitch.data.census.bundle import NATIONAL_WAGE_USD, county_land_sqmi
-from fleetswitch.data.tables.demand import OwnDemand
-from fleetswitch.data.tables.reading import Reading
 from fleetswitch.data.tables.zone_values import ZoneValues
 from fleetswitch.engine.arrays import Bools, Floats, Ints
 from fleetswitch.engine.costs.allocation import in_reach
@@ -19,10 +20,14 @@ from fleetswitch.engine.scenario import Scenario
 from fleetswitch.engine.sites import Sites
 from fleetswitch.errors import InputError
 from fleetswitch.geo.airspace import Airspace
-from fleetswitch.geo.depots import Depots
 from fleetswitch.geo.outlines import Outlines
-from fleetswitch.geo.spread import Spread
 from fleetswitch.notices import Notices
+
+if TYPE_CHECKING:
+    from fleetswitch.data.tables.demand import OwnDemand
+    from fleetswitch.data.tables.reading import Reading
+    from fleetswitch.geo.depots import Depots
+    from fleetswitch.geo.spread import Spread
 
 GEONAMES = "GeoNames (geonames.org), CC BY 4.0"
 
@@ -43,13 +48,13 @@ class Territory:
     zones: pd.DataFrame  # with the bundled table's columns
     land_source: str
     population: ZoneValues | None
-    parcels: OwnDemand | None  # which override the estimate from population
-    spread: Spread | None  # of their stops
-    current: CurrentFleets | None
-    depots: Depots | None
-    outlines: Outlines | None
-    airspace: Airspace | None
-    input_files: list[Path]
+    parcels: OwnDemand | None = None  # which override the estimate from population
+    spread: Spread | None = None  # of their stops
+    current: CurrentFleets | None = None
+    depots: Depots | None = None
+    outlines: Outlines | None = None
+    airspace: Airspace | None = None
+    input_files: list[Path] = field(default_factory=list)
 
     @property
     def notices(self) -> Notices:
@@ -84,7 +89,7 @@ class Territory:
         )
         return codes.where(codes.notna(), self.name).to_numpy()
 
-    def workload(self, scenario: Scenario, too_far: Bools | bool = False) -> "Workload":
+    def workload(self, scenario: Scenario, too_far: Bools | bool = False) -> Workload:
         """`too_far` marks zones to leave out although this scenario could reach them."""
         places, own, open_share = self._places(scenario), self.parcels, scenario.demand.open_share
         if own and own.open_weekdays and open_share == 1:
@@ -164,7 +169,7 @@ class Workload:
     def pools(self) -> Ints:
         return self.all_pools[self.planned]
 
-    def require_demand(self, name: str) -> "Workload":
+    def require_demand(self, name: str) -> Workload:
         if not self.planned.any():
             raise InputError(
                 f"No zone of {name} has demand that can be served. Give volumes with --demand, "

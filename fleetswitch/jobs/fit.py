@@ -13,7 +13,7 @@ from fleetswitch.engine.switching.backtest import backtest
 from fleetswitch.engine.switching.replay import Replay
 from fleetswitch.engine.switching.thresholds import break_evens, service_site
 from fleetswitch.errors import InputError
-from fleetswitch.inputs.loading import instructions_of
+from fleetswitch.inputs.own_data import instructions_of
 from fleetswitch.inputs.request import Request
 from fleetswitch.inputs.settings import changed, scenario_of
 

@@ -20,7 +20,7 @@ import pytest
 import fleetswitch
 from fleetswitch import InputError
 from fleetswitch.data import publishing
-from fleetswitch.geo import export
+from fleetswitch.geo import gis_files
 
 RELEASED = Path(__file__).parents[1] / "promise" / "releases" / "1085e53" / "stored" / "study"
 FIRST = {"a.txt": "first", "same.txt": "same", "only-first.txt": "first"}
@@ -162,7 +162,7 @@ def test_a_disk_that_fills_during_a_gis_file_leaves_the_good_one(
     small, tmp_path, monkeypatch, suffix
 ):
     small.save(tmp_path, formats=suffix)
-    before, write_gis = contents(tmp_path), export.write_gis
+    before, write_gis = contents(tmp_path), gis_files.write_gis
     largest = max(len(before.get(f"zones.{part}", "")) for part in ("shp", "dbf", "gpkg"))
     for size_bytes in (50, largest // 3, largest // 2, largest - 2000, largest - 40):
 
@@ -170,7 +170,7 @@ def test_a_disk_that_fills_during_a_gis_file_leaves_the_good_one(
             with room_for(size_bytes):
                 write_gis(*arguments)
 
-        monkeypatch.setattr(export, "write_gis", cramped)
+        monkeypatch.setattr(gis_files, "write_gis", cramped)
         with pytest.raises(InputError, match="free some space"):
             small.save(tmp_path, formats=suffix)
         assert contents(tmp_path) == before
@@ -184,13 +184,13 @@ def test_a_disk_that_fills_during_a_text_file_leaves_the_earlier_results(folder)
 
 def test_results_are_as_readable_as_their_folder(small, tmp_path, monkeypatch):
     tmp_path.chmod(0o2775)
-    modes, write_gis = [], export.write_gis
+    modes, write_gis = [], gis_files.write_gis
 
     def watched(table, geometry, path):
         modes.extend(stat.S_IMODE(each.stat().st_mode) for each in path.parents[:2])
         write_gis(table, geometry, path)
 
-    monkeypatch.setattr(export, "write_gis", watched)
+    monkeypatch.setattr(gis_files, "write_gis", watched)
     paths = small.save(tmp_path, formats="shp")
     (tmp_path / "plain").touch()
     assert modes == [0o2775] * 2

@@ -1,6 +1,7 @@
-"""A plan's zones as a GeoDataFrame. docs/outputs.md describes each column."""
+"""A plan's zones as a table. docs/outputs.md describes each column."""
 
-import geopandas
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -9,12 +10,13 @@ from fleetswitch.engine.costs.allocation import UNKNOWN_FLEET
 from fleetswitch.engine.costs.parcel import COMPONENTS, DRONE_COMPONENTS
 from fleetswitch.engine.scenario import NO_DEMAND
 from fleetswitch.engine.sites import Sites
-from fleetswitch.geo.shapes import WGS84
 from fleetswitch.jobs.decision import Decision
 from fleetswitch.jobs.plan import FleetPlan
 from fleetswitch.maps.views.plan.wording import LOOKS_AHEAD
 from fleetswitch.maps.wording import WHY_NOT_PLANNED
 
+TEXT_COLUMNS = ("zone", "place", "county", "fleet", "was", "depot", "outline", "note")
+COUNT_COLUMNS = ("population", "trucks", "drones")
 # Each column of the plan's figure, and of the same figure with trucks alone.
 AMOUNT_COLUMNS = {
     "van_miles": ("van_miles", "to_miles"),
@@ -23,7 +25,7 @@ AMOUNT_COLUMNS = {
 }
 
 
-def zone_frame(planned: FleetPlan) -> geopandas.GeoDataFrame:
+def zone_frame(planned: FleetPlan) -> pd.DataFrame:
     decision = planned.decision
     territory, outlines = decision.territory, decision.territory.outlines
     assert outlines is not None
@@ -83,11 +85,11 @@ def zone_frame(planned: FleetPlan) -> geopandas.GeoDataFrame:
     columns |= {f"to_{name}": spread(plan.truck_only[name]) for name in shared}
     columns |= {"outline": outlines.kinds, "note": _notes(decision)}
 
-    frame = pd.DataFrame(columns, index=zones.index).reset_index(drop=True)
-    texts = frame[["zone", "place", "county", "fleet", "was", "depot", "outline", "note"]]
-    frame[texts.columns] = texts.astype(str).where(texts.notna())  # pandas 2 would write "None"
-    frame = frame.astype(dict.fromkeys(("population", "trucks", "drones"), "Int64"))
-    return geopandas.GeoDataFrame(frame, geometry=outlines.shapes, crs=WGS84)
+    frame = pd.DataFrame(columns, index=zones.index)
+    typed: dict[str, Any] = {name: frame[name].astype("Int64") for name in COUNT_COLUMNS}
+    for name in TEXT_COLUMNS:
+        typed[name] = frame[name].astype(str).where(frame[name].notna())  # pandas 2 writes "None"
+    return frame.assign(**typed).reset_index(drop=True)
 
 
 def _notes(decision: Decision) -> np.typing.NDArray[np.object_]:

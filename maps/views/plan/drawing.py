@@ -1,23 +1,34 @@
 """A plan as something to look at: the shapes to draw, and the colour of each."""
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import folium
-import geopandas
 import numpy as np
+import pandas as pd
 
 from fleetswitch.engine.costs.allocation import Allocation
+from fleetswitch.geo.shapes import Shapes
 from fleetswitch.jobs.plan import FleetPlan
 from fleetswitch.maps.leaflet import Scene, standalone_map
 from fleetswitch.maps.page import number, usd
 from fleetswitch.maps.palette import swatches
 from fleetswitch.maps.views.region import Units, scene_of
 
+if TYPE_CHECKING:
+    import geopandas
+
 
 class Drawing:
-    def __init__(self, plan: FleetPlan, zones: geopandas.GeoDataFrame) -> None:
+    def __init__(self, plan: FleetPlan, zones: pd.DataFrame) -> None:
         self.plan, self.decision, self.zones = plan, plan.decision, zones
         self.swatches = swatches(plan.decision.scenario.fleets, len(self.units.names))
+
+    @property
+    def outlines(self) -> Shapes:
+        """Of each zone, in full detail."""
+        assert self.decision.territory.outlines is not None
+        return self.decision.territory.outlines.shapes
 
     @cached_property
     def units(self) -> Units:
@@ -40,6 +51,11 @@ class Drawing:
         idle = np.bincount(units.of_zone, work.status == "zero") > 0
         kinds = np.where(carried.any(axis=0), carried.argmax(axis=0), fleets + 1 - idle)
         return [int(kind) for kind in kinds]
+
+    def geo_frame(self) -> "geopandas.GeoDataFrame":
+        from fleetswitch.geo.gis_files import geo_frame  # geopandas is slow to import
+
+        return geo_frame(self.zones, self.outlines)
 
     def folium_map(self, basemap: str | None) -> folium.Map:
         plan, units = self.decision.allocation, self.units

@@ -54,10 +54,9 @@ class PlanView(View):
         return Results(self.command, self.files(), "summary.json", EXTRA_FILES, self.inputs)
 
     def files(self) -> dict[str, Content]:
-        zones = self.drawing.zones
-        table = export.attributes(zones)
+        table = export.attributes(self.drawing.zones)
         exports = {
-            "zones.geojson": export.geojson_text(table, zones.geometry),
+            "zones.geojson": export.geojson_text(table, self.drawing.outlines),
             "zones.csv": export.csv_text(table),
         }
         files: dict[str, Content] = {
@@ -68,7 +67,7 @@ class PlanView(View):
         }
         if self.formats & {"qml", "gpkg", "shp"}:
             files["zones.qml"] = qgis_style(self.drawing.swatches)
-        write_gis = partial(export.write_gis, table, zones.geometry)
+        write_gis = partial(self._write_gis, table)
         extras: dict[str, Content] = {
             "zones.gpkg": write_gis,
             "map.png": self._write_slide,
@@ -104,6 +103,11 @@ class PlanView(View):
             caveat=caveat(plan),
             peak=plan.peak and peak_needs(plan.peak),
         )
+
+    def _write_gis(self, table: pd.DataFrame, path: Path) -> None:
+        from fleetswitch.geo.gis_files import write_gis  # geopandas is slow to import
+
+        write_gis(table, self.drawing.outlines, path)
 
     def _write_slide(self, path: Path) -> None:
         from fleetswitch.maps.still import save_slide  # matplotlib is slow to import

@@ -1,17 +1,19 @@
 """A plan's summary.json. docs/outputs.md describes each key."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from fleetswitch.data.census.regions import county_labels
-from fleetswitch.data.tables.reading import Reading
 from fleetswitch.engine.odds.assessment import Odds
 from fleetswitch.engine.scenario import MIXED, NO_DEMAND, TRUCK_ONLY
 from fleetswitch.jobs.plan import Budget, FleetPlan, Peak
 from fleetswitch.maps.views.plan.wording import COMPONENT_LABELS, FIGURE_LABELS, headline
+
+if TYPE_CHECKING:
+    from fleetswitch.data.tables.reading import Reading
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ class Summary:
     depots: list[DepotTotals]
     counties: list[CountyTotals]
     budget: Budget | None
-    reading: Reading | None
+    reading: "Reading | None"
     sources: dict[str, str]
 
 

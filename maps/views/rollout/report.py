@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import geopandas
 import numpy as np
 import pandas as pd
 
@@ -10,7 +9,7 @@ from fleetswitch.data.publishing import Content
 from fleetswitch.geo import export
 from fleetswitch.geo.counties import county_outlines
 from fleetswitch.geo.outlines import dissolved
-from fleetswitch.geo.shapes import polygonal, rounded
+from fleetswitch.geo.shapes import Shapes, polygonal, rounded
 from fleetswitch.jobs.rollout import RolloutPlan
 from fleetswitch.maps.leaflet import embed_zones
 from fleetswitch.maps.page import Section, chance, number, short_usd
@@ -34,12 +33,12 @@ class RolloutView(View):
     plan: RolloutPlan
 
     def files(self) -> dict[str, Content]:
-        sites = _site_frame(self.plan)
+        sites, outlines = _site_layer(self.plan)
         table = export.attributes(sites)
         return {
             "rollout.html": self.page(),
             "rollout.json": self.as_json(),
-            "rollout.geojson": export.geojson_text(table, sites.geometry),
+            "rollout.geojson": export.geojson_text(table, outlines),
             "rollout.csv": export.csv_text(table),
         }
 
@@ -143,7 +142,7 @@ def _page_data(plan: RolloutPlan, units: Units) -> dict[str, object]:
     }
 
 
-def _site_frame(plan: RolloutPlan) -> geopandas.GeoDataFrame:
+def _site_layer(plan: RolloutPlan) -> tuple[pd.DataFrame, Shapes]:
     territory, table = plan.territory, pd.DataFrame(map(vars, plan.sites))
     by_year = pd.DataFrame(table.pop("p_start_by_year").tolist()).add_prefix("p_year_")
     table = pd.concat([table.rename(columns=SHORT_NAMES), by_year], axis=1)
@@ -155,6 +154,4 @@ def _site_frame(plan: RolloutPlan) -> geopandas.GeoDataFrame:
         shapes = np.array([by_site[code] for code in table["site"]], dtype=object)
         outline = "sketch" if (territory.outlines.kinds == "sketch").any() else "zones"
     table = table.astype({"start_year": "Int64", "if_above": int, "at_once": int})
-    return geopandas.GeoDataFrame(
-        table.assign(outline=outline), geometry=rounded(polygonal(shapes))
-    )
+    return table.assign(outline=outline), rounded(polygonal(shapes))

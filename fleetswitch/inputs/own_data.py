@@ -1,0 +1,226 @@
+"""A user's zones, people, parcels, fleets and depots, in place of the bundled ones."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetswitch.data.census.bundle import BUNDLED_YEAR
+from fleetswitch.data.tables.cells import Table
+from fleetswitch.data.tables.codes import Zones
+from fleetswitch.data.tables.counts import typed_counting
+from fleetswitch.data.tables.current_fleets import is_plan, read_current_fleets
+from fleetswitch.data.tables.demand import Locator, OwnDemand, demand_by_zone, sure_demand_column
+from fleetswitch.data.tables.formats import TableSource, files_among, read_one, read_tables
+from fleetswitch.data.tables.plausibility import population_warnings
+from fleetswitch.data.tables.population import read_population, sure_population_column
+from fleetswitch.data.tables.reading import Instructions, read_records
+from fleetswitch.data.tables.zone_values import ZoneValues
+from fleetswitch.engine.costs.allocation import UNKNOWN_FLEET
+from fleetswitch.engine.scenario import NO_DEMAND, Scenario
+from fleetswitch.errors import InputError
+from fleetswitch.geo.depots import assign_depots
+from fleetswitch.geo.layers import open_layer
+from fleetswitch.geo.outlines import Outlines
+from fleetswitch.geo.own_zones import OwnZones, read_own_zones
+from fleetswitch.geo.placing import locate
+from fleetswitch.geo.spread import spread_of
+from fleetswitch.geo.user_outlines import user_outlines
+from fleetswitch.inputs.request import DATA_FLAGS, DataOptions, Request
+from fleetswitch.inputs.territory import CurrentFleets, Territory
+
+PLAN_FILES = ("summary.json", "report.html")
+GIS_TABLES = (".gpkg", ".shp")
+
+
+@dataclass(frozen=True)
+class _File:
+    tables: list[Table]
+    key_column: str | None
+
+
+def with_own_data(
+    bundled: Territory, official: Callable[[], Outlines], request: Request, scenario: Scenario
+) -> tuple[Territory, Callable[[], Outlines]]:
+    """Outlines go in and out as functions, because they may need a download and go unused."""
+    given, layer, own = request.data, None, None
+    if (boundary_file := given.get("zones")) is not None:
+        layer = open_layer(boundary_file, layer=given.get("layer"), crs=given.get("crs"))
+    files, territory = _files(given), bundled
+    if layer is not None and request.region is None:
+        own = read_own_zones(
+            layer,
+            given.get("zones_key"),
+            [table for file in files.values() for table in file.tables],
+        )
+        name = "your zones" if isinstance(boundary_file, pd.DataFrame) else layer.table.name
+        territory = replace(
+            bundled, name=name, kind="own", zones=own.zones, land_source=own.area_source
+        )
+    zones = territory.zones
+
+    @cache
+    def outlines() -> Outlines:
+        if layer is None:
+            return official()
+        return own.outlines if own else user_outlines(zones, layer, given.get("zones_key"))
+
+    joinable = Zones(zones.index, are_zctas=own is None or own.are_zctas)
+    population = _population(territory, joinable, own, files, given)
+    people = population.values if population else pd.Series(np.nan, zones.index)
+    parcels = _parcels(
+        people,
+        joinable,
+        own,
+        files,
+        request,
+        lambda points: locate(outlines(), zones["county"], points),
+    )
+    if not population and not parcels:
+        raise InputError(
+            f"{territory.name} has no column of population or parcels. Name one with "
+            "--population-column or --demand-column, or give a table with --population or --demand."
+        )
+    centres, spread = zones[["lon", "lat"]].to_numpy(), None
+    if parcels and parcels.stops and parcels.stops.lon_lat is not None:
+        spread = spread_of(parcels.stops.zone, parcels.stops.lon_lat, len(zones))
+        centres = np.where(np.isnan(spread.centre), centres, spread.centre)
+
+    depots, current = given.get("depots"), files.get("current")
+    inputs = [
+        each for key, each in request.given.items() if DATA_FLAGS[key].is_file and key != "current"
+    ]
+    territory = replace(
+        territory,
+        population=population,
+        parcels=parcels,
+        spread=spread,
+        current=_current_fleets(current, joinable, scenario) if current else None,
+        depots=None if depots is None else assign_depots(centres, depots),
+        input_files=files_among(*inputs),
+    )
+    return territory, outlines
+
+
+def instructions_of(request: Request) -> Instructions:
+    told: dict[str, Any] = {k: v for k, v in request.data.items() if hasattr(Instructions, k)}
+    return Instructions(**told)
+
+
+def _files(given: DataOptions) -> dict[str, _File]:
+    """The tables by zone. --key-column is for those that have it, or for all if none does."""
+    current = given.get("current")
+    if isinstance(current, str | Path):  # any of an earlier plan's files will do
+        path = Path(current).parent if Path(current).name in PLAN_FILES else Path(current)
+        current = path / "zones.csv" if path.is_dir() else path
+    sources = {
+        "population": given.get("population"),
+        "demand": given.get("demand"),
+        "current": current,
+    }
+    tables = {kind: _tables(source) for kind, source in sources.items() if source is not None}
+    key = given.get("key_column")
+    keyed = {
+        kind for kind in tables if key and any(each.find(key) for each in tables[kind])
+    } or set(tables)
+    return {
+        kind: _File(plans, "zone")
+        if (plans := list(filter(is_plan, each)))
+        else _File(each, key if kind in keyed else None)
+        for kind, each in tables.items()
+    }
+
+
+def _tables(source: TableSource) -> list[Table]:
+    """A file's tables, or a GIS file's attributes."""
+    is_gis = isinstance(source, str | Path) and Path(source).suffix.lower() in GIS_TABLES
+    return [open_layer(source).table] if is_gis else read_tables(source)
+
+
+def _people_were_named(given: DataOptions) -> bool:
+    """If so, the polygons' own columns are not searched for people or parcels."""
+    return any(given.get(key) is not None for key in ("year", "population", "population_column"))
+
+
+def _population(
+    territory: Territory,
+    joinable: Zones,
+    own: OwnZones | None,
+    files: dict[str, _File],
+    given: DataOptions,
+) -> ZoneValues | None:
+    zones = territory.zones
+    year, file, column = given.get("year"), files.get("population"), given.get("population_column")
+    if year is not None and (file or not joinable.are_zctas):
+        raise InputError("--year reads the Census table for ZCTAs. Drop it, or drop your own data.")
+    if own and not file:
+        column = (
+            column if _people_were_named(given) else sure_population_column(own.attributes, own.key)
+        )
+        file = _File([own.attributes], own.key) if column else None
+    if file:
+        people = read_population(file.tables, joinable, file.key_column, column)
+        return replace(
+            people,
+            notices=people.notices
+            + population_warnings(people.source, people.values, zones["population"]),
+        )
+    if column:
+        raise InputError("--population-column needs a table. Give one with --population.")
+    if not joinable.are_zctas:
+        return None
+    if year is None or year == BUNDLED_YEAR:
+        return territory.population and replace(territory.population, values=zones["population"])
+    from fleetswitch.data.census.acs import population
+
+    by_zone = population(year, offline=given.get("offline", False)).reindex(zones.index)
+    return ZoneValues(by_zone, f"US Census Bureau, ACS {year} five-year, table B01003")
+
+
+def _parcels(
+    people: "pd.Series[float]",
+    joinable: Zones,
+    own: OwnZones | None,
+    files: dict[str, _File],
+    request: Request,
+    locator: Locator,
+) -> OwnDemand | None:
+    given, file, told = request.data, files.get("demand"), instructions_of(request)
+    if own and not file:
+        column = told.demand_column or (
+            None if _people_were_named(given) else sure_demand_column(own.attributes, own.key)
+        )
+        if (
+            column
+        ):  # the polygons' other attributes, such as the date of their last edit, say nothing
+            kept = [own.key, *typed_counting(own.attributes, column).columns]
+            table = replace(
+                own.attributes, arrays={each: own.attributes.arrays[each] for each in kept}
+            )
+            file, told = _File([table], own.key), replace(told, demand_column=column)
+    if not file:
+        if told.demand_column or told.per:
+            raise InputError(
+                f"{'--per' if told.per else '--demand-column'} needs a table. Give one with "
+                "--demand."
+            )
+        return None
+    records = read_records(file.tables, joinable, replace(told, key_column=file.key_column))
+    return demand_by_zone(
+        records, joinable, people, locator, (given.get("weight_column"), given.get("weight_unit"))
+    )
+
+
+def _current_fleets(file: _File, joinable: Zones, scenario: Scenario) -> CurrentFleets:
+    known = scenario.fleet_names
+
+    def read(table: Table) -> CurrentFleets:
+        names, notices = read_current_fleets(table, joinable, [*known, NO_DEMAND], file.key_column)
+        fleet = names.map({name: at for at, name in enumerate(known)}).fillna(UNKNOWN_FLEET)
+        return CurrentFleets(np.asarray(fleet, dtype=np.intp), table.name, notices)
+
+    return read_one(file.tables, read)

@@ -9,11 +9,17 @@ import numpy as np
 from fleetswitch.data.tables.cells import MissingColumnError, Numbers, Table
 from fleetswitch.data.tables.headings import (
     ADDRESS,
+    KINDS,
     MONEY,
+    NOT_DELIVERIES,
+    NOT_PARCELS,
+    NOT_REAL,
     ORDER_NUMBER,
     PARCEL_NUMBER,
     PARCELS,
     SIZE,
+    SOME_OF_THEM,
+    STATISTICS,
     WEIGHT,
     Count,
     count_rank,
@@ -22,6 +28,7 @@ from fleetswitch.data.tables.headings import (
     says,
     words,
 )
+from fleetswitch.data.tables.measures import refuse_mixed_measures
 from fleetswitch.data.tables.numbers import is_numeric, read_amounts
 from fleetswitch.data.tables.periods import EVERY, UNITS, stated_period
 from fleetswitch.errors import InputError, listing
@@ -36,7 +43,6 @@ SEVERAL_PARCELS = (
 )
 QUANTITIES = "qty|quantity|count|cnt|volume|vol|demand|units|items|orders|stops|drops|^n(um)?$"
 GOODS = r"\w*items?|skus?|products?"
-NOT_DELIVERIES = "pick ?ups?|collections?|forecast|budget"
 MEND = "Name the parcels' column with --demand-column, or add --count-rows if each row is a parcel."
 
 
@@ -92,7 +98,7 @@ def choose_counting(
 
     column = _surest(table, candidates, ranks)
     if not is_shipments:
-        refuse_mixed_measures(table, column, taken)
+        refuse_mixed_measures(table, column, taken, rows_repeat=rows_repeat)
     if not says(column, SEVERAL_PARCELS):
         _refuse_vague_count(table, column, marks, rows_a_code)
     return Counting((column,), ranks[column], tuple(c for c in numeric if c != column))
@@ -187,11 +193,19 @@ def _refuse_vague_count(table: Table, column: str, marks: list[str], rows_a_code
 def _surest(table: Table, candidates: list[str], ranks: dict[str, Count]) -> str:
     best = min(ranks[column] for column in candidates)
     rivals = [column for column in candidates if ranks[column] == best]
-    if not rivals[1:] and not any(says(c, "total|all") for c in candidates if c not in rivals):
+    rivals += [c for c in candidates if ranks[c] > best and _is_sibling(c, rivals[0], ranks)]
+    if not rivals[1:] and not any(says(c, "total|all") for c in candidates):
         return rivals[0]
     values = {column: np.nan_to_num(read_amounts(table, column)) for column in candidates}
-    if total := _total_of_others(values, rivals):
+    total, parts = _total_of_others(values, rivals)
+    if any(says(part, NOT_PARCELS) for part in parts):
+        return _among_other_goods(table, total, parts, ranks)
+    if total and ranks[total] == Count.PARCELS:  # one that came back had gone out on a van
+        parts = [part for part in parts if not says(part, "returned|failed")]
+    if total and not any(says(part, NOT_DELIVERIES, NOT_REAL) for part in parts):
         return total
+    if total in rivals:
+        rivals = [*parts, total]
     is_one_measure = rivals[1:] and len({_measure(column) for column in rivals}) == 1
     if is_one_measure and (chosen := _latest_or_daily(table, rivals)):
         return chosen
@@ -203,18 +217,33 @@ def _surest(table: Table, candidates: list[str], ranks: dict[str, Count]) -> str
     )
 
 
-def _total_of_others(values: dict[str, Numbers], rivals: list[str]) -> str | None:
-    """The column that adds up the rivals, or all the rest, if those are all deliveries."""
+def _is_sibling(column: str, best: str, ranks: dict[str, Count]) -> bool:
+    """Beside "Ground pkgs", a column "Air" is parcels too, as is "Mean" beside "Peak volume"."""
+    if ranks[column] != Count.UNSAID or ranks[best] == Count.PARCELS:
+        return False
+    is_qualified = says(best, KINDS, SOME_OF_THEM, NOT_DELIVERIES, NOT_REAL, r"std\w*|p \d\d")
+    is_only_a_kind = re.fullmatch(rf"(({KINDS}|{STATISTICS}|actuals?) ?)+", words(column))
+    return is_qualified or bool(is_only_a_kind and says(best, PARCELS))
+
+
+def _total_of_others(values: dict[str, Numbers], rivals: list[str]) -> tuple[str, list[str]]:
+    """The column that adds up the rivals, or all the rest, if there is one; and those parts."""
     for column in (c for c in values if says(c, "total|all|parcels|packages")):
         for group in (rivals, values):
             parts = [part for part in group if part != column]
-            if (
-                parts[1:]
-                and not any(says(part, NOT_DELIVERIES) for part in parts)
-                and _same(values[column], np.sum([values[part] for part in parts], axis=0))
-            ):
-                return column
-    return None
+            if parts[1:] and _same(values[column], np.sum([values[p] for p in parts], axis=0)):
+                return column, parts
+    return "", []
+
+
+def _among_other_goods(table: Table, total: str, parts: list[str], ranks: dict[str, Count]) -> str:
+    parcels = [part for part in parts if not says(part, NOT_PARCELS)]
+    if len(parcels) == 1 and ranks[parcels[0]] == Count.PARCELS:
+        return parcels[0]
+    raise InputError(
+        f"{table.name}: column {total} adds up {listing(parts)}, which are not all parcels. Choose "
+        "a column with --demand-column, or add some up as A+B."
+    )
 
 
 def _measure(heading: str) -> str:
@@ -240,23 +269,6 @@ def _latest_or_daily(table: Table, columns: list[str]) -> str | None:
 
     first, second, *_ = sorted(columns, key=order)
     return first if order(first) < order(second) and np.isfinite(order(first)[1]) else None
-
-
-def refuse_mixed_measures(table: Table, column: str, taken: Collection[str]) -> None:
-    """One column may hold parcels, pounds and dollars, or both what was done and its forecast."""
-    for other in (c for c in table.columns[:100] if c != column and c not in taken):
-        labels = list(table.sample(other).unique())
-        if not 1 < len(labels) <= 12 or says(other, "service|product|class|carrier|customer|name"):
-            continue
-        ranks = set(map(count_rank, labels)) if count_rank(column) > Count.PARCELS else set()
-        if len({says(label, NOT_DELIVERIES) for label in labels}) > 1 or (
-            ranks & {Count.PARCELS, Count.VOLUME} and ranks & {Count.LOOSE, Count.SOMETHING_ELSE}
-        ):
-            raise InputError(
-                f"{table.name}: column {column} mixes {listing(labels)}, as column {other} says. "
-                "Keep only the rows of parcels, or count them all by naming it with "
-                "--demand-column."
-            )
 
 
 def _same(one: Numbers, other: Numbers) -> bool:

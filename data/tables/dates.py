@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from fleetswitch.data.tables.cells import Distinct, Table
 from fleetswitch.data.tables.headings import says, words
+from fleetswitch.data.tables.languages import in_english
 from fleetswitch.data.tables.numbers import UNKNOWN
 from fleetswitch.errors import InputError
 
@@ -50,6 +51,7 @@ FORMATS = {
     },
 }
 RESPELT = {
+    r" de ": " ",
     rf"^(\d\d?)({MONTH})(\d{{2,4}})$": r"\1-\2-\3",
     r"^((?:19|20)\d{6})t?\d{6}z?$": r"\1",
     r"fy ?(\d\d)\b": r"fy20\1",
@@ -142,7 +144,7 @@ def dates_in_headings(headings: Sequence[str]) -> dict[str, str]:
     if any(re.search(rf"\b({MONTH})[- ]\d$", heading.lower()) for heading in headings[:400]):
         forms.remove("%b-%y")
     for heading in headings:
-        found = re.search(DATE_IN_TEXT, heading.lower().replace("_", " "))
+        found = re.search(DATE_IN_TEXT, in_english(heading.lower().replace("_", " ")))
         text = _tidy(found[0]) if found else ""
         if found and (form := next((f for f in forms if _parse(text, f)), "")):
             rest = found.string[: found.start()] + found.string[found.end() :]
@@ -251,7 +253,7 @@ def _parse(text: str, form: str) -> date | None:
 
 def _tidy(cell: str) -> str:
     """With hyphens for separators, and weeks and quarters in forms that `strptime` can read."""
-    text = re.sub(*TIME_OF_DAY, re.sub(*TIME_BEFORE_YEAR, cell)).lower()
+    text = in_english(re.sub(*TIME_OF_DAY, re.sub(*TIME_BEFORE_YEAR, cell)).lower())
     for form, tidier in RESPELT.items():
         text = re.sub(form, tidier, text)
     if text[:3] in WEEKDAYS and text.isalpha() and not text.startswith("mont"):

@@ -20,7 +20,7 @@ from fleetswitch.data.tables.codes import (
 )
 from fleetswitch.data.tables.coordinates import coordinate_columns, read_coordinates
 from fleetswitch.data.tables.dates import dates_in_headings
-from fleetswitch.data.tables.headings import Count, count_rank, direction, says
+from fleetswitch.data.tables.headings import PEOPLE, Count, count_rank, direction, says
 from fleetswitch.data.tables.numbers import is_numeric
 from fleetswitch.errors import InputError, listing
 
@@ -86,7 +86,7 @@ def find_destinations(
 
 def _code_column(table: Table, zones: Zones, any_codes: bool, has_points: bool) -> str | None:
     """A column of codes; else one of addresses; else, if there are no points, one of prefixes."""
-    named = [c for c in table.named(KEY_NAMES) if direction(c) >= 0]
+    named = [c for c in table.named(KEY_NAMES) if direction(c) >= 0 and not says(c, PEOPLE)]
     addresses, prefixes = _looser_columns(table) if zones.are_zctas else ([], [])
     has_other_way = bool(addresses or prefixes or has_points)
     try:

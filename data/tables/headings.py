@@ -1,11 +1,16 @@
-"""What a heading's words say of its column. Every vocabulary of the table reader is here."""
+"""What a heading's words say of its column. The vocabularies that readers share are here."""
 
 import re
 from enum import IntEnum
 from functools import cache
+from unicodedata import normalize
+
+from fleetswitch.data.tables.languages import in_english
 
 PARCELS = r"parcels?|packages?|pkgs?|pieces|pcs|cartons?|ctns?|boxes|colli"
-VOLUMES = r"volumes?|vol|demand|shipments|deliveries|delivered|qty|quantity|count|cnt|totals?|adv"
+VOLUMES = (
+    r"volumes?|vol|demand|shipments|deliveries|delivered|qty|quantity|count|cnt|totals?|a[dw]v"
+)
 LOOSER_COUNTS = r"orders|units|items|stops|drops|n|num|number|sum|shipment|delivery|order"
 # Words that leave "parcels" meaning all of them.
 NEUTRAL = (
@@ -18,6 +23,19 @@ SOME_OF_THEM = (
     r"late|failed|return(s|ed)?|damaged|missed|lost|exceptions?|undelivered|refused|pick(ups?|ed)"
     r"|peak|max(imum)?|min(imum)?|target|capacity|budget|prior|previous|heavy|light|oversized?"
 )
+# Parts of a carrier's parcels, which add up to the whole.
+KINDS = (
+    r"res(idential)?|com(m|mercial)?|business|consumer|b 2 [bc]|ground|air|express|standard|economy"
+    r"|priority|premium|overnight|deferred|(next|same|2) day|domestic|international|intl|small"
+    r"|large|medium|urban|rural|home|lockers?|retail|other"
+)
+NOT_DELIVERIES = (
+    r"pick ?ups?|collections?|return(s|ed)?|failed|(in|out)bound|sent|received|originating"
+    r"|destinating"
+)
+NOT_PARCELS = "letters|flats|pallets|passengers"
+NOT_REAL = r"forecast\w*|budget|plan(ned)?|projected|projection|competitors?"
+STATISTICS = r"avg|average|mean|median|min(imum)?|max(imum)?|peak|std( ?dev)?|stdev|sd|p \d\d"
 WEIGHT = r"\w*weight|wt|wgt|mass|lbs?|pounds?|kgs?|kilo(gram)?s?|oz|ounces?|grams?"
 SIZE = (
     r"length|width|height|depth|girth|dims?|cube|cubic|cu|cuft|cbm|cm|ft|inch(es)?|l|lit(re"
@@ -30,7 +48,7 @@ OTHER_MEASURES = (
     r"|pop(ulation)?|people|residents|households?|homes|housing|addresses|businesses|income"
     r"|routes?|vans?|trucks?|vehicles?|drivers?|drones?|margin|moe|annotation|fips|phone|aland|awater"
     r"|per (?!(work|busi|deliv|oper)\w* ?day|calendar|fiscal|d\b|day|week|wk|mo|mth|q|y|annum"
-    r"|\d|zip|zone|zcta)\w+|attempts?"
+    r"|fortnight|period|shift|\d|zip|zone|zcta)\w+|attempts?"
 )
 LABELS = (
     r"\w*id|code|ref|reference|seq(uence)?|sku|account|acct|tracking|barcode|row|level|type|status"
@@ -61,6 +79,10 @@ SHORTHAND = {
     r"\b[ltr] (\d+ [dwm])\b": r"last \1",
     r"\b(r|t|rolling|trailing) 12\b(?! [dwm])": "last 12 m",
     r"\bw per [ec]\b": "week of",
+    r"\b(p )?(?<!\be )per w$": "per week",
+    r"\b(p )?per m$": "per month",
+    r"\b(p )?per y$": "per year",
+    r"\bx 100$|\b100 s$": "hundreds",
 }
 
 
@@ -82,7 +104,8 @@ def words(heading: str) -> str:
     )
     for sign, word in {"/": "per", "#": "number", "%": "percent", "$": "usd"}.items():
         text = text.replace(sign, f" {word} ")
-    text = " ".join(re.findall(r"[^\W_]+", re.sub(RUN_TOGETHER, r" \g<0> ", text.lower())))
+    text = in_english(" ".join(re.findall(r"[^\W_]+", normalize("NFC", text.lower()))))
+    text = " ".join(re.sub(RUN_TOGETHER, r" \g<0> ", text).split())
     for short, full in SHORTHAND.items():
         text = re.sub(short, full, text)
     return text

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from fleetswitch.data.tables.dates import ANY_YEAR, DATE_IN_TEXT, MONTH, WEEKDAYS, parse_label
-from fleetswitch.data.tables.headings import PARCELS, says, words
+from fleetswitch.data.tables.headings import PARCELS, VOLUMES, says, words
 from fleetswitch.errors import InputError
 
 DAYS_IN = {"day": 1.0, "week": 7.0, "month": 365 / 12, "quarter": 365 / 4, "year": 365.0}
@@ -18,10 +18,10 @@ UNITS = {
 }
 EVERY = {
     "day": "daily|dly|adv|(avg|average|typical) (week)?day|weekday",
-    "week": "weekly|wkly|pw",
+    "week": "weekly|wkly|pw|awv",
     "month": "monthly|mthly|mnthly|pcm",
-    "quarter": "quarterly|qtrly",
-    "year": "annual\\w*|yearly|yrly|p a|pa",
+    "quarter": "quarterly|qtrly|qrtly",
+    "year": f"annual\\w*|annl|ann ({PARCELS}|{VOLUMES})|yearly|yrly|p a|pa",
 }
 WORKING_DAY = "(work|business|delivery|operating)\\w* ?day|weekday"
 SERVICES = r"\b(next|same|second|2 nd|two|three|[123]) day\b|\bday definite\b|\b[567] day (?=week)"
@@ -37,18 +37,36 @@ OPEN_ENDED = (
     "time|since|so far"
     "|(bi|semi) ?(weekly|monthly|annual\\w*)|hourly|per hour|season"
 )
+# Only in a heading, because in a title these may be towns.
+OPEN_IN_A_HEADING = (
+    r"holidays?|spring|summer|fall|autumn|winter|weekend|per period|p \d\d?$|m$(?<!\d m)"
+    rf"|({'|'.join(WEEKDAYS)})\w* (to )?({'|'.join(WEEKDAYS)})\w* total"
+)
+SHORT_YEAR = r"['’]\d\d\b|(?<![\d/-])2\d[/-]2\d(?![\d/-])"
+PART_OF_A_YEAR = r"(first|second|third|fourth|\d (st|nd|rd|th)) (quarter|qtr|half)|h [12] 20\d\d"
 # In a title, that may be the month that the figures add up, or only when they were typical.
 NAMES_A_MONTH = (
     rf"(?<!\d )({MONTH}) \d{{4}}|q [1-4]|fy|(for|in|period|month) ({MONTH})$"
     rf"|(period|month) \d+ (per )?\d+$|^({MONTH})$|^20\d\d \d\d$"
-    rf"|^({MONTH}) (volumes?|{PARCELS}|deliveries|shipments|totals?)"
+    rf"|^({MONTH}) (volumes?|{PARCELS}|deliveries|shipments|totals?|peak)"
+    rf"|{PART_OF_A_YEAR}"
 )
 AVERAGE = "avg|average|mean|typical"
 MULTIPLES = {
-    r"\b000 ?s\b|(?<!\d )\b000\b|\bx 1 ?000\b|\b1 ?000 s\b|\bk($| per )": 1e3,
-    rf"\bthousand(s|$| (per|a|{PARCELS})\b)": 1e3,
+    r"\b000 ?s\b|(?<!\d )\b000\b|\bx 1 ?000\b|\b1 ?000 s\b|\b10 3$": 1e3,
+    rf"\bthousand(s|$| (per|a|{PARCELS})\b)|\bthous\b": 1e3,
+    rf"\b({PARCELS}|{VOLUMES}|pop\w*|in|units?|year|month|week|day) k($| per )": 1e3,
+    rf"^k ({PARCELS})": 1e3,
+    r"\bdozens?\b": 12,
     r"\bhundreds\b": 1e2,
-    r"\bmillion|\bmm$": 1e6,
+    rf"\bmillion|\b({PARCELS}|{VOLUMES}|in) mm$": 1e6,
+    r"\bbillion": 1e9,
+}
+# Outside brackets, or in other capitals, these may be a depot, a state or a month.
+BRACKETED = {
+    r"[(\[]([kK]|[tT]hs)\.?[)\]/]": 1e3,
+    r"[(\[](MM|m[mn]|Mn|[mM]ln|[mM]il)\.?[)\]/]|(?i:(annual|(dai|week|month|year)ly).*\(m\))": 1e6,
+    r"[(\[][bB]n[)\]/]": 1e9,
 }
 PER_MEND = (
     "Say what its numbers cover with --per day, week, month, quarter, year or a number of days."
@@ -80,7 +98,9 @@ def typed_period(per: str | float) -> Period:
 
 
 def multiple(label: str) -> float:
-    return next((size for form, size in MULTIPLES.items() if re.search(form, words(label))), 1.0)
+    spelt = (size for form, size in MULTIPLES.items() if re.search(form, words(label)))
+    short = (size for form, size in BRACKETED.items() if re.search(form, label))
+    return next(spelt, None) or next(short, 1.0)
 
 
 def stated_period(label: str, table_name: str, *, is_title: bool = False) -> Period | None:
@@ -99,7 +119,7 @@ def stated_period(label: str, table_name: str, *, is_title: bool = False) -> Per
         raise unclear
     if rates:  # which outweigh a window: "daily average, last 30 days"
         return Period(DAYS_IN[rates[0]])
-    if says(text, OPEN_ENDED):
+    if says(text, OPEN_ENDED) or (not is_title and _is_open_heading(label, text)):
         raise unclear
     window = _window(label, text) or (_in_title(text) if is_title else _in_heading(label, text))
     if window and says(text, AVERAGE):
@@ -115,6 +135,7 @@ def stated_period(label: str, table_name: str, *, is_title: bool = False) -> Per
 def days_between(label: str) -> int | None:
     """The length of a span such as "1/1/2024 to 3/31/2024" or "Jan - Mar", both ends counted."""
     text = re.sub(r"[t ]\d\d?:\d\d(:\d\d)?( ?[ap]m|z)?", "", label.lower())
+    text = re.sub(rf"\b({'|'.join(WEEKDAYS)})[a-z]*,? (?=\d|({MONTH}) )", "", text)
     # The month, or the year, may be written at one end only.
     text = re.sub(rf"\b({MONTH}) (\d\d?) ?[-–] ?(\d\d?)\b(?! ?[a-z])", r"\1 \2 to \1 \3", text)
     text = re.sub(rf"\b(\d\d?) ?[-–] ?(\d\d? ({MONTH}))\b", r"\1 \3 to \2", text)
@@ -154,14 +175,26 @@ def _window(label: str, text: str) -> Period | None:
             return Period(DAYS_IN[unit])
     if says(text, "ttm|ltm|fortnight\\w*"):
         return Period(14 if "fortnight" in text else DAYS_IN["year"])
-    if says(text, r"(week|wk) \d\d?"):
-        return Period(DAYS_IN["week"], may_only_date_it=True)
     return None
 
 
 def _in_title(text: str) -> Period | None:
-    is_year = says(text, r"(19|20)\d\d") and not says(text, MONTH, r"q [1-4]|fy|\d+ (per )?\d+")
+    if says(text, r"(week|wk) \d\d?"):
+        return Period(DAYS_IN["week"], may_only_date_it=True)
+    is_year = says(text, r"(19|20)\d\d") and not says(
+        text, MONTH, PART_OF_A_YEAR, r"q [1-4]|fy|\d+ (per )?\d+"
+    )
     return Period(DAYS_IN["year"], may_only_date_it=True) if is_year else None
+
+
+def _is_open_heading(label: str, text: str) -> bool:
+    is_count = says(text, PARCELS, VOLUMES) and not says(text, AVERAGE, "days?")
+    return may_be_a_month(label) or (is_count and says(text, OPEN_IN_A_HEADING))
+
+
+def may_be_a_month(label: str) -> bool:
+    """A spreadsheet stores a month as its first day, so one such date alone may be either."""
+    return bool(re.fullmatch(r"20\d\d-\d\d-01([ T]00:00:00)?|\d\d?/0?1/20\d\d", label))
 
 
 def _names_several(text: str) -> bool:
@@ -200,4 +233,5 @@ def _in_heading(label: str, text: str) -> Period | None:
         return Period(DAYS_IN[unit])
     if says(text, "h [12]|half"):
         return Period(DAYS_IN["year"] / 2)
-    return Period(DAYS_IN["year"], may_only_date_it=True) if says(text, r"(19|20)\d\d") else None
+    is_year = says(text, r"(19|20)\d\d") or re.search(SHORT_YEAR, label)
+    return Period(DAYS_IN["year"], may_only_date_it=True) if is_year else None

@@ -29,6 +29,7 @@ NEVER_PEOPLE = (
     "(object|f)?id|index|row|year|date|state(fp)?|county(fp)?|fips|lat(itude)?|lon(gitude)?|lng",
 )
 SOME_PEOPLE = r"(fe)?males?|(wo)?men|aged?|under|over|adults?|urban|rural|daytime|[1-9]\d?"
+CENSUS_VARIABLE = r"(?i)([BCS]\d{4,5}[A-I]?|DP\d\d|H\d+)(_C\d\d)?_E?\d{3,4}[EN]?"
 ZCTA_HEADING = r"ZCTA5? (\d{5})(!!(Total!!)?Estimate)?"
 
 
@@ -135,4 +136,9 @@ def _column(table: Table, key: str, typed: str | None) -> tuple[str, list[str]]:
     candidates = [*(name for name in named if name in numeric), *named, *numeric]
     if not candidates:
         raise table.no_column("no column that looks like population", "--population-column")
+    if not named and re.fullmatch(CENSUS_VARIABLE, candidates[0]):
+        raise InputError(
+            f"{table.name}: column {candidates[0]} is not of the Census Bureau's table of total "
+            "population. Download B01003, or name the column with --population-column."
+        )
     return candidates[0], [name for name in numeric if name != candidates[0]]

@@ -14,7 +14,6 @@ from fleetswitch.data.tables.codes import Zones
 from fleetswitch.data.tables.counts import (
     Counting,
     choose_counting,
-    refuse_mixed_measures,
     shipment_columns,
     typed_counting,
 )
@@ -23,6 +22,7 @@ from fleetswitch.data.tables.dates import Dated, read_dates
 from fleetswitch.data.tables.destinations import Destinations, find_destinations
 from fleetswitch.data.tables.formats import read_one
 from fleetswitch.data.tables.headings import Count, says
+from fleetswitch.data.tables.measures import refuse_mixed_measures
 from fleetswitch.data.tables.periods import Period, multiple, typed_period
 from fleetswitch.data.tables.rows import parcels_by_row, rows_that_count, without_unlabelled_total
 from fleetswitch.data.tables.timing import Timing, date_columns, date_rank, dated_timing, undated
@@ -154,7 +154,8 @@ def _records(table: Table, zones: Zones | None, told: Instructions) -> Records:
             else cells_by_zone(table, places, dated)
         )
         counting = Counting(cells.columns, Count.VOLUME)
-        refuse_mixed_measures(table, cells.columns[0], {*taken, *cells.columns})
+        repeat = _rows_a_place(table, places if by_date else Destinations(), dated) > 1
+        refuse_mixed_measures(table, cells.columns[0], {*taken, *cells.columns}, rows_repeat=repeat)
     else:
         counting = _counting(table, told, taken, places, dated)
         every_row = told.count_rows or bool(told.demand_column)

@@ -11,8 +11,9 @@ from fleetswitch.data.tables.cells import Numbers, Table, from_frame
 from fleetswitch.data.tables.dates import ANY_YEAR, Dated, Days, dates_in_headings, read_dates
 from fleetswitch.data.tables.destinations import Destinations
 from fleetswitch.data.tables.headings import Count, count_rank, says, words
+from fleetswitch.data.tables.languages import in_english
 from fleetswitch.data.tables.numbers import is_numeric, read_block
-from fleetswitch.data.tables.periods import AVERAGE
+from fleetswitch.data.tables.periods import AVERAGE, may_be_a_month
 from fleetswitch.errors import InputError
 
 
@@ -38,7 +39,9 @@ def date_headings(table: Table, taken: Collection[str]) -> dict[str, str]:
     found = dates_in_headings(sorted(free, key=count_rank))
     found = {column: found[column] for column in free if column in found}
     first = next(iter(found), "")
-    is_bare = found.get(first) == first.lower()
+    if len(found) == 1 and may_be_a_month(first):
+        return {}
+    is_bare = found.get(first) == in_english(first.lower())
     only_years = all(re.fullmatch(r"\d{4}", label) for label in found.values())
     if len(found) < (1 if is_bare and not only_years else 2) or (only_years and not is_bare):
         return {}

@@ -9,19 +9,9 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from parcel_tables import per_day
 
 from fleetswitch import InputError
-from fleetswitch.inputs.loading import load_territory
-from fleetswitch.inputs.request import Request
-from fleetswitch.inputs.settings import load_scenario
-
-STUDY = load_scenario()
-
-
-def per_day(source):
-    territory = load_territory(Request("12086", data={"demand": source}), STUDY, drawn=False)
-    return territory.parcels.values.dropna().to_dict()
-
 
 PLACES = ["ZIP", "Dest ZIP", "ShipToPostalCode", "recipient_zip", "Consignee Postcode", "ZCTA5"]
 COUNTS = ["Parcels", "Pkgs", "PIECES", "Package Count", "volume", "Shipments", "Total parcels"]

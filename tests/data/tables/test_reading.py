@@ -4,32 +4,13 @@ import zipfile
 
 import pandas as pd
 import pytest
+from parcel_tables import STUDY, USUAL, per_day, read, table, times
 
 from fleetswitch import InputError
 from fleetswitch.data.tables.history import read_history
 from fleetswitch.data.tables.reading import Instructions
 from fleetswitch.inputs.loading import load_territory
 from fleetswitch.inputs.request import Request
-from fleetswitch.inputs.settings import load_scenario
-
-USUAL = {"33125": 100, "33186": 200}
-STUDY = load_scenario()
-
-
-def read(source, region="12086", **given):
-    return load_territory(Request(region, data={"demand": source, **given}), STUDY, drawn=False)
-
-
-def per_day(source, **given):
-    return read(source, **given).parcels.values.dropna().to_dict()
-
-
-def table(text):
-    return text.replace(" | ", "\n") + "\n"
-
-
-def times(heading, days, title=""):
-    return table(f"{title} | ZIP,{heading} | 33125,{100 * days} | 33186,{200 * days}")
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from fleetswitch.engine.parameters import Drone, Truck
 from fleetswitch.engine.sites import Sites
 
 SECONDS_PER_HOUR = 3600
+SCORES, LOG_ODDS = np.linspace(-10, 10, 20_001), np.linspace(-35, 35, 20_001)
 
 
 @dataclass(frozen=True)
@@ -63,18 +64,22 @@ def _quickest(kept_share: Floats, log_sd: float) -> Floats:
 
     The stops where a drone cannot drop, such as apartment blocks, are taken to be the slowest.
     """
-    scores, log_cdf = _normal_table()
-    log_kept = np.log(np.maximum(kept_share, 1e-9))
-    # The scores are evenly spaced, so the second look-up needs no search.
-    place = (np.interp(log_kept, log_cdf, scores) - log_sd - scores[0]) / (scores[1] - scores[0])
-    below = np.minimum(place.astype(int), len(scores) - 2)
-    at_below = log_cdf[below]
-    return np.asarray(
-        np.exp(at_below + (place - below) * (log_cdf[below + 1] - at_below) - log_kept)
-    )
+    log_cdf, by_log_odds = _normal_tables()
+    kept = np.clip(kept_share, 1e-9, 1 - 1e-15)
+    score = _looked_up(np.log(kept / (1 - kept)), LOG_ODDS, by_log_odds)
+    return np.asarray(np.exp(_looked_up(score - log_sd, SCORES, log_cdf)) / kept)
+
+
+def _looked_up(at: Floats, evenly_spaced: Floats, values: Floats) -> Floats:
+    """As `np.interp`, whose search took a tenth of the odds' time."""
+    place = (at - evenly_spaced[0]) / (evenly_spaced[1] - evenly_spaced[0])
+    below = np.clip(place.astype(int), 0, len(values) - 2)
+    at_below = values[below]
+    return np.asarray(at_below + (place - below) * (values[below + 1] - at_below))
 
 
 @cache
-def _normal_table() -> tuple[Floats, Floats]:
-    scores = np.linspace(-10, 8, 18_001)
-    return scores, np.log([math.erfc(-score / 2**0.5) / 2 for score in scores])
+def _normal_tables() -> tuple[Floats, Floats]:
+    """The log of the normal distribution function at `SCORES`, and the scores at `LOG_ODDS`."""
+    log_cdf = np.log([math.erfc(-score / 2**0.5) / 2 for score in SCORES])
+    return log_cdf, np.interp(LOG_ODDS, log_cdf - log_cdf[::-1], SCORES)

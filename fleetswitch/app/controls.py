@@ -71,7 +71,8 @@ def _option(slot: str, name: str) -> dict[str, object]:
 
 def scenario_controls(base: Scenario, scenario: Scenario) -> list[dict[str, object]]:
     """One for each key. `base` is the scenario before the page's settings."""
-    main, field = WITH_PRICES if base.drone.price_usd else WITHOUT_PRICES, load_scenario("field")
+    main = WITH_PRICES if base.drone.price_usd else WITHOUT_PRICES
+    study, field = Scenario(), load_scenario("field")
     controls: list[dict[str, object]] = []
     for key, info in _keys(scenario):
         value, usual = scenario.value_of(key), base.value_of(key)
@@ -84,7 +85,7 @@ def scenario_controls(base: Scenario, scenario: Scenario) -> list[dict[str, obje
             "choices": ["true", "false"]
             if isinstance(value, bool)
             else [c for c in get_args(info.annotation) if isinstance(c, str)],
-            "source": _source(key, usual, field),
+            "source": _source(key, usual, study, field),
             "rank": main.index(key) if key in main else None,
         }
         if ends := scenario.ranges.get(key):
@@ -109,8 +110,8 @@ def _keys(scenario: Scenario) -> Iterator[tuple[str, Any]]:
             yield from ((f"{name}.{key}", info) for key, info in type(section).model_fields.items())
 
 
-def _source(key: str, value: object, field: Scenario) -> str:
-    if value == Scenario().value_of(key):
+def _source(key: str, value: object, study: Scenario, field: Scenario) -> str:
+    if value == study.value_of(key):
         is_fitted = key in FITTED_TO_THE_STUDY
         return "Fitted to the study's break-even" if is_fitted else "As in the study scenario"
     if value == field.value_of(key):

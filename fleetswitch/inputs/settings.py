@@ -4,6 +4,7 @@ import math
 import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -84,10 +85,11 @@ def scenario_keys() -> Iterator[str]:
             yield name
 
 
-def known_keys() -> list[str]:
+@cache
+def known_keys() -> tuple[str, ...]:
     keys = list(scenario_keys())
     rates = [key for key in keys if key.split(".")[-1].removesuffix("_per_day") in PER_YEAR]
-    return keys + [key.replace("_per_day", "_per_year") for key in rates]
+    return (*keys, *(key.replace("_per_day", "_per_year") for key in rates))
 
 
 def checked(table: dict[str, Any], origin: str) -> Scenario:
@@ -104,7 +106,7 @@ def _explained(error: ValidationError, origin: str) -> InputError:
         value = problem["input"]
         typed = f"{key}.{next(iter(value))}" if isinstance(value, dict) and value else key
         in_fleet = re.sub(r"^(fleets\.\d+|baseline)\.", "", typed)
-        known = known_keys() + (["drones"] if in_fleet != typed else [])
+        known = known_keys() + (("drones",) if in_fleet != typed else ())
         return InputError(f"{origin}: there is no key {typed}. {suggestion(in_fleet, known)}")
     if key == "format":
         return InputError(f"{origin} is in a format that this release cannot read. Upgrade it.")

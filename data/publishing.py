@@ -104,7 +104,8 @@ def _replace_results(folder: Path, results: Results) -> Path | None:
     outgoing, unproven = _outgoing(folder, new, results, manifest)
     manifest[results.command] = {path.name: _checksum(path) for path in sorted(new.iterdir())}
     (new / MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
-    incoming = {path.name: _checksum(path) for path in sorted(new.iterdir(), reverse=True)}
+    checksums = manifest[results.command] | {MANIFEST: _checksum(new / MANIFEST)}
+    incoming = dict(sorted(checksums.items(), reverse=True))
     (work / "draft").write_text(json.dumps(incoming), encoding="utf-8")
     for path in (*new.iterdir(), work / "draft"):
         _flush(path)

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from pathlib import Path
 from typing import Any
 
@@ -31,23 +31,40 @@ def attributes(zones: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns | dict(zip(decimals, tidy, strict=True)))
 
 
-def geojson_text(table: pd.DataFrame, outlines: Shapes) -> str:
-    """RFC 7946: longitude and latitude, no `crs` member, outer rings counter-clockwise."""
-    quote = json.JSONEncoder(ensure_ascii=False).encode
-    parts: list[Any] = ['{"type":"Feature","properties":{']
-    for at, (name, cells) in enumerate(table.items()):
-        parts += [f"{',' * bool(at)}{quote(name)}:", _cell_texts(cells, quote).fill_null("null")]
-    shapes = pa.array(shapely.to_geojson(shapely.orient_polygons(outlines)), TEXT)
-    features = ",\n".join(_joined([*parts, '},"geometry":', shapes, "}"], ""))
-    return f'{{"type":"FeatureCollection","features":[\n{features}\n]}}\n'
+class Export:
+    """A table to write as text. Its numbers are spelt out once, for every format."""
 
+    def __init__(self, table: pd.DataFrame) -> None:
+        self._table = table
+        self._numbers = {
+            name: _number_texts(cells)
+            for name, cells in table.items()
+            if pd.api.types.is_any_real_numeric_dtype(cells)
+        }
 
-def csv_text(table: pd.DataFrame) -> str:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    columns = [_cell_texts(cells, _csv_cell).fill_null("") for _, cells in table.items()]
-    text = "\n".join([",".join(map(_csv_cell, table.columns)), *_joined(columns, ","), ""])
-    # Excel reads UTF-8 only after a byte-order mark, which other tools dislike: add it if needed.
-    return text if text.isascii() else "\ufeff" + text
+    def geojson(self, outlines: Shapes) -> str:
+        """RFC 7946: longitude and latitude, no `crs` member, outer rings counter-clockwise."""
+        quote = json.JSONEncoder(ensure_ascii=False).encode
+        parts: list[Any] = ['{"type":"Feature","properties":{']
+        for at, name in enumerate(self._table):
+            parts += [f"{',' * bool(at)}{quote(name)}:", self._texts(name, quote).fill_null("null")]
+        shapes = pa.array(shapely.to_geojson(shapely.orient_polygons(outlines)), TEXT)
+        features = ",\n".join(_joined([*parts, '},"geometry":', shapes, "}"], ""))
+        return f'{{"type":"FeatureCollection","features":[\n{features}\n]}}\n'
+
+    def csv(self) -> str:
+        """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+        columns = [self._texts(name, _csv_cell).fill_null("") for name in self._table]
+        text = "\n".join([",".join(map(_csv_cell, self._table)), *_joined(columns, ","), ""])
+        # Excel reads UTF-8 only after a byte-order mark, which other tools dislike.
+        return text if text.isascii() else "\ufeff" + text
+
+    def _texts(self, name: Hashable, quote: Callable[[Any], str]) -> pa.Array:
+        """Null where a cell is missing."""
+        if name in self._numbers:
+            return self._numbers[name]
+        codes, values = pd.factorize(self._table[name])
+        return pa.array(map(quote, values.tolist()), TEXT).take(pa.array(codes, mask=codes < 0))
 
 
 def _csv_cell(value: object) -> str:
@@ -55,11 +72,8 @@ def _csv_cell(value: object) -> str:
     return '"{}"'.format(text.replace('"', '""')) if NEEDS_QUOTES.search(text) else text
 
 
-def _cell_texts(cells: "pd.Series[Any]", quote: Callable[[Any], str]) -> pa.Array:
-    """Null where a cell is missing. Arrow writes numbers ten times as fast as Python does."""
-    if not pd.api.types.is_any_real_numeric_dtype(cells):
-        codes, values = pd.factorize(cells)
-        return pa.array(map(quote, values.tolist()), TEXT).take(pa.array(codes, mask=codes < 0))
+def _number_texts(cells: "pd.Series[Any]") -> pa.Array:
+    """Arrow writes numbers ten times as fast as Python does."""
     texts = pa.array(cells, from_pandas=True).cast(TEXT)
     if not pd.api.types.is_float_dtype(cells):
         return texts

@@ -19,6 +19,7 @@ def read_cache(name: str, codes: "pd.Index[str]") -> dict[str, Any] | None:
     try:
         # By its path, because SQLite refuses a URI that names a server, as \\server\share does.
         with closing(sqlite3.connect(path)) as cache:
+            cache.execute("BEGIN")  # or each query would lock the file anew
             query = "SELECT zone, wkb FROM outlines WHERE zone = ?"
             rows = dict(row for code in codes.tolist() for row in cache.execute(query, (code,)))
         return dict(zip(rows, shapely.from_wkb(list(rows.values())), strict=True))

@@ -54,12 +54,12 @@ def _containing(shapes: Shapes, lon_lat: Degrees) -> Positions:
 
     def strip(lon: Degrees) -> np.typing.NDArray[np.uint16]:
         """NumPy sorts such small numbers in linear time."""
-        share = (lon - most_west) / (most_east - most_west)
-        return np.asarray(np.fmin(np.fmax(share, 0), 1) * strips, dtype=np.uint16)
+        place = (lon - most_west) * (strips / (most_east - most_west))
+        return np.asarray(place.clip(0, strips, out=place), dtype=np.uint16)
 
     of_point = strip(lon_lat[:, 0])
     order = np.argsort(of_point, stable=True)
-    lon, lat = (axis.take(order) for axis in lon_lat.T)
+    lon, lat = lon_lat.take(order, axis=0).T
     starts = np.append(0, np.bincount(of_point, minlength=strips + 1).cumsum())
 
     def inside(shape: Any) -> Positions:

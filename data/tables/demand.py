@@ -124,7 +124,7 @@ def _placed(
     if codes and lon_lat is not None and zones.are_zctas:
         loose &= ~codes.spread(is_zcta(zones.keys(codes.values)))
     if lon_lat is not None and (rows := np.flatnonzero(loose & np.isfinite(lon_lat[:, 0]))).size:
-        zone[rows], notices = locate(lon_lat[rows])
+        zone[rows], notices = locate(lon_lat.take(rows, axis=0))
     elsewhere = np.zeros(len(zone), bool)
     if codes and zones.are_zctas and (zone < 0).any():
         zone, elsewhere, remarks = _by_zip_point(name, codes, zone, per_day, zones, locate)

@@ -15,6 +15,7 @@ from fleetswitch.engine.switching.closed_form import Gbm
 # Importing scipy.special for this would add a quarter to a county's whole run.
 _erfc = np.vectorize(math.erfc, otypes=[float])
 IMAGES = 5
+LEAST_LOG_MASS = -45  # a smaller image is lost in rounding
 # A band this many standard deviations wide or less is left with a chance of 1 - 1e-8.
 CERTAIN_EXIT_SDS = 0.5
 
@@ -42,8 +43,11 @@ def chance_of_leaving(
     def mass(source: Floats) -> Floats:
         # The normal mass between the triggers, taken in the tail where it is exact.
         centre = np.abs((low + high) / 2 - source - drift)
-        near, far = (_erfc((centre + side * (high - low) / 2) / 2**0.5) for side in (-1, 1))
-        return np.asarray(np.exp(np.minimum(drift * source, 700)) * (near - far) / 2)
+        near, far = ((centre + side * (high - low) / 2) / 2**0.5 for side in (-1, 1))
+        log_weight, masses = np.minimum(drift * source, 700), np.zeros_like(source)
+        counts = log_weight - np.maximum(near, 0) ** 2 > LEAST_LOG_MASS  # erfc(x) < exp(-x^2)
+        masses[counts] = np.exp(log_weight[counts]) * (_erfc(near[counts]) - _erfc(far[counts])) / 2
+        return masses
 
     shifts = 2 * (high - low) * np.arange(-IMAGES, IMAGES + 1)[:, None]
     chance = np.ones(len(density))

@@ -45,7 +45,8 @@ class Units:
         of_zone, counties = pd.factorize(zones["county"], sort=True)
         by_size = zones.assign(unit=of_zone).sort_values("population", ascending=False)
         words = [{county: None} for county in counties]  # a dict keeps their order
-        for code, unit, place in by_size[["unit", "place"]].fillna("").itertuples():
+        columns = by_size.index, by_size["unit"], by_size["place"].fillna("")
+        for code, unit, place in zip(*(each.tolist() for each in columns), strict=True):
             words[unit] |= {place: None, code: None}
         names, places = county_labels(list(counties)).tolist(), [list(each)[1] for each in words]
         return cls("county", names, places, list(map("|".join, words)), of_zone, work.planned)

@@ -55,10 +55,8 @@ class PlanView(View):
 
     def files(self) -> dict[str, Content]:
         table = export.attributes(self.drawing.zones)
-        exports = {
-            "zones.geojson": export.geojson_text(table, self.drawing.outlines),
-            "zones.csv": export.csv_text(table),
-        }
+        text = export.Export(table)
+        exports = {"zones.geojson": text.geojson(self.drawing.outlines), "zones.csv": text.csv()}
         files: dict[str, Content] = {
             "report.html": self.page(embed_zones(self.drawing.scene, self.basemap), exports),
             **exports,

@@ -34,12 +34,12 @@ class RolloutView(View):
 
     def files(self) -> dict[str, Content]:
         sites, outlines = _site_layer(self.plan)
-        table = export.attributes(sites)
+        text = export.Export(export.attributes(sites))
         return {
             "rollout.html": self.page(),
             "rollout.json": self.as_json(),
-            "rollout.geojson": export.geojson_text(table, outlines),
-            "rollout.csv": export.csv_text(table),
+            "rollout.geojson": text.geojson(outlines),
+            "rollout.csv": text.csv(),
         }
 
     def page(self) -> str:

@@ -217,6 +217,7 @@ def test_the_nation_is_drawn_by_county_and_adds_up(visit, tmp_path, miami):
     [
         "plan 48301",
         "plan Guam",
+        "rollout 30053 --scenario field",
         "thresholds --regional",
         "simulate 48301 --paths 50 --days 30",
         "fit table.csv",
@@ -231,3 +232,5 @@ def test_every_kind_of_report_fits_a_phone(visit, cli, write, tmp_path, argument
     expect(page.locator("path.leaflet-interactive, figure img").first).to_be_visible()
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
     assert not overflows(page)
+    spilling = "cells => cells.filter(c => c.scrollWidth > c.clientWidth + 1).map(c => c.innerText)"
+    assert page.locator("td").evaluate_all(spilling) == []

@@ -137,7 +137,7 @@ def open_layers(source: LayerSource) -> list[Layer]:
 
 
 def holds_gis(source: LayerSource) -> bool:
-    if isinstance(source, pd.DataFrame):
+    if not isinstance(source, str | Path):
         return _has_geometry(source)
     path = Path(source)
     if zipfile.is_zipfile(path):

@@ -196,7 +196,12 @@ def _surest(table: Table, candidates: list[str], ranks: dict[str, Count]) -> str
     rivals += [c for c in candidates if ranks[c] > best and _is_sibling(c, rivals[0], ranks)]
     if not rivals[1:] and not any(says(c, "total|all") for c in candidates):
         return rivals[0]
-    values = {column: np.nan_to_num(read_amounts(table, column)) for column in candidates}
+    try:
+        values = {column: np.nan_to_num(read_amounts(table, column)) for column in candidates}
+    except InputError:
+        if rivals[1:] or any(says(c, "total|all") for c in candidates if c not in rivals):
+            raise
+        return rivals[0]  # a column such as Variance, which holds no amounts, is no part of it
     total, parts = _total_of_others(values, rivals)
     if any(says(part, NOT_PARCELS) for part in parts):
         return _among_other_goods(table, total, parts, ranks)

@@ -1,6 +1,7 @@
 """The period and the multiple that a heading, a title or --per gives a table's numbers."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -62,6 +63,8 @@ MULTIPLES = {
     rf"\bmillion|\b({PARCELS}|{VOLUMES}|in) mm$": 1e6,
     r"\bbillion": 1e9,
 }
+# In a title, these may end a name, as in Circle K.
+BARE = {r"\bk($| per )": 1e3, r"\bmm$": 1e6}
 # Outside brackets, or in other capitals, these may be a depot, a state or a month.
 BRACKETED = {
     r"[(\[]([kK]|[tT]hs)\.?[)\]/]": 1e3,
@@ -97,10 +100,21 @@ def typed_period(per: str | float) -> Period:
     return Period(days)
 
 
-def multiple(label: str) -> float:
-    spelt = (size for form, size in MULTIPLES.items() if re.search(form, words(label)))
-    short = (size for form, size in BRACKETED.items() if re.search(form, label))
-    return next(spelt, None) or next(short, 1.0)
+def multiple(heading: str, titles: Sequence[str]) -> float:
+    """What a column's numbers are in units of."""
+    spelt = (
+        size
+        for label, forms in [(heading, MULTIPLES | BARE), *((each, MULTIPLES) for each in titles)]
+        for form, size in forms.items()
+        if re.search(form, words(label))
+    )
+    bracketed = (
+        size
+        for label in (heading, *titles)
+        for form, size in BRACKETED.items()
+        if re.search(form, label)
+    )
+    return max([1.0, *spelt, *bracketed])
 
 
 def stated_period(label: str, table_name: str, *, is_title: bool = False) -> Period | None:
@@ -135,7 +149,7 @@ def stated_period(label: str, table_name: str, *, is_title: bool = False) -> Per
 def days_between(label: str) -> int | None:
     """The length of a span such as "1/1/2024 to 3/31/2024" or "Jan - Mar", both ends counted."""
     text = re.sub(r"[t ]\d\d?:\d\d(:\d\d)?( ?[ap]m|z)?", "", label.lower())
-    text = re.sub(rf"\b({'|'.join(WEEKDAYS)})[a-z]*,? (?=\d|({MONTH}) )", "", text)
+    text = re.sub(rf"\b({'|'.join(WEEKDAYS)})(?!th)[a-z]*,? (?=\d|({MONTH}) )", "", text)
     # The month, or the year, may be written at one end only.
     text = re.sub(rf"\b({MONTH}) (\d\d?) ?[-–] ?(\d\d?)\b(?! ?[a-z])", r"\1 \2 to \1 \3", text)
     text = re.sub(rf"\b(\d\d?) ?[-–] ?(\d\d? ({MONTH}))\b", r"\1 \3 to \2", text)

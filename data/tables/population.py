@@ -53,7 +53,7 @@ def read_population(
         return [each for each in found if each[2] in each[0].named(POPULATION_NAMES)] or found
 
     table, key, column, others = read_one(tables, read, named)
-    size = max(map(multiple, [column, *table.titles]))
+    size = multiple(column, table.titles)
     people = pd.Series(read_amounts(table, column, whole=size == 1) * size, table.rows)
     codes = table[key]
     if people.isna().all():

@@ -236,7 +236,7 @@ def _in_parcels(table: Table, cells: Cells) -> Numbers:
     """The figures, which may be in thousands and may hold their own total."""
     if np.isnan(cells.parcels).all():
         raise table.no_column(f"no figures in column {cells.columns[0]}", "--demand-column")
-    size = max(map(multiple, [cells.heading, *table.titles])) if cells.columns else 1
+    size = multiple(cells.heading, table.titles) if cells.columns else 1
     return without_unlabelled_total(cells.parcels * size, cells.places, cells.dated)
 
 

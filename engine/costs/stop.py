@@ -71,7 +71,7 @@ def _quickest(kept_share: Floats, log_sd: float) -> Floats:
 
 
 def _looked_up(at: Floats, evenly_spaced: Floats, values: Floats) -> Floats:
-    """As `np.interp`, whose search took a tenth of the odds' time."""
+    """As `np.interp`, without its search, which is slow over the odds' many cases."""
     place = (at - evenly_spaced[0]) / (evenly_spaced[1] - evenly_spaced[0])
     below = np.clip(place.astype(int), 0, len(values) - 2)
     at_below = values[below]

@@ -184,3 +184,8 @@ def test_a_service_area_beside_a_depots_point_is_no_depot(tmp_path):
     depots = assign_depots(np.array([[-80.0, 26.0]]), path)
     assert depots.of_zone == ["Dock"]
     assert "1 areas or lines are not taken for depots" in " ".join(depots.notices)
+
+
+def test_depots_may_be_a_series_of_zip_codes():
+    zips = pd.Series({"North": "33125", "South": "33186"}, name="ZIP").rename_axis("Depot")
+    assert assign_depots(np.array([[-80.4, 25.65]]), zips).of_zone == ["South"]

@@ -79,7 +79,10 @@ class Ledger:
         nothing = np.zeros_like(daily_usd)
         equipment = {kind: Equipment(nothing, nothing, nothing) for kind in self.scenario.kinds}
         for need in self._needs:
-            used = network.total(np.where(fleet == need.fleet, need.outfits, 0))
+            is_run = fleet == need.fleet
+            if not is_run.any():
+                continue
+            used = network.total(np.where(is_run, need.outfits, 0))
             bought = rounded_up(used) if self.scenario.zone.pooled_vehicles else used
             keep_usd = network.per_site(sum(need.outfit.yearly_usd.values()))
             yearly_usd = (

@@ -57,7 +57,10 @@ def variance_shares(scores: Floats, outcome: Floats) -> Floats:
     For independent inputs, the shares are first-order Sobol indices.
     """
     keys, draws = scores.shape
-    shapes = [scores, np.abs(scores), scores**2, scores**3, np.abs(scores) ** 3]
+    if not outcome.var():
+        return np.zeros(keys)
+    size, square = np.abs(scores), np.square(scores)
+    shapes = [scores, size, square, scores * square, size * square]
     affordable = max(draws // (DRAWS_PER_TERM * keys), 1)
     terms = np.stack(shapes[:affordable], axis=1)  # [key, term, draw]
     terms -= terms.mean(axis=2, keepdims=True)
@@ -66,4 +69,4 @@ def variance_shares(scores: Floats, outcome: Floats) -> Floats:
     # Least squares, since inputs that move exactly together cannot be told apart.
     weights, *_ = np.linalg.lstsq(design @ design.T, design @ centred)
     effects = np.einsum("kt,ktd->kd", weights.reshape(keys, -1), terms)
-    return np.asarray(effects.var(axis=1) / (outcome.var() or 1))
+    return np.asarray(effects.var(axis=1) / outcome.var())

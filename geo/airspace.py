@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from fleetswitch.geo.shapes import Floats, Shapes, discs
+from fleetswitch.geo.shapes import MILES_PER_DEGREE, Floats, Shapes, discs
 from fleetswitch.notices import Notice, Notices, counted, notice_if
 
 if TYPE_CHECKING:
@@ -74,9 +74,11 @@ def airspace_over(
             return miles or AIRPORT_BUFFER_MILES
         return miles if keeps_buffers or not files else 0.0
 
+    _, south, _, north = zones.total_bounds
     covers = {}
     for miles, feet in clearances:
-        areas = [airport_buffers(radius_for(miles)), *(each.banned_at(feet) for each in own)]
+        circles = airport_buffers(radius_for(miles), south, north)
+        areas = [circles, *(each.banned_at(feet) for each in own)]
         covers[miles, feet] = _cover(zones.geometry.to_numpy(), np.concatenate(areas))
 
     radii = sorted({radius_for(miles) for miles, _ in clearances} - {0})
@@ -94,11 +96,16 @@ def airspace_over(
     return Airspace(covers, label, source, tuple(each.reading for each in own), notices)
 
 
-def airport_buffers(radius_miles: float) -> Shapes:
-    """Discs round airports with an IATA code and a runway: a stand-in, not FAA airspace."""
+def airport_buffers(radius_miles: float, south: float = -90, north: float = 90) -> Shapes:
+    """Discs round airports with an IATA code and a runway: a stand-in, not FAA airspace.
+
+    Only those that reach between the two latitudes are drawn.
+    """
     if not radius_miles:
         return np.empty(0, dtype=object)
+    reach_degrees = radius_miles / MILES_PER_DEGREE
     airports = _airports()
+    airports = airports[airports["lat"].between(south - reach_degrees, north + reach_degrees)]
     return discs(airports["lon"].to_numpy(), airports["lat"].to_numpy(), radius_miles, sides=48)
 
 

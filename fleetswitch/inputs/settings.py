@@ -238,6 +238,7 @@ def _overlaid(under: Table, layer: Table, origin: str) -> Table:
 
 def _ranges_in(layer: Table, origin: str) -> Iterator[tuple[str, list[Any]]]:
     """Each key that a layer gives a range, and its ends as stored. No ends remove the range."""
+    keys = known_keys()
     for typed, ends in _flattened({"ranges": layer.get("ranges", {})}):
         key = typed.removeprefix("ranges.").replace('"', "").replace("'", "")
         is_a_range = isinstance(ends, list | tuple) and len(ends) in (0, 2)
@@ -247,8 +248,8 @@ def _ranges_in(layer: Table, origin: str) -> Iterator[tuple[str, list[Any]]]:
                 "a range is a key's 5th and 95th percentiles, as in "
                 f'"drone.usd_per_flight" = [0.1, 0.9]. Mend {typed}.',
             )
-        if key not in known_keys():
-            hint = suggestion(key, known_keys())
+        if key not in keys:
+            hint = suggestion(key, keys)
             raise SettingError(origin, f"there is no key {key} to give a range. {hint}")
         name = key.rpartition(".")[2]
         yield stored_key(key), [_as_stored(name, end) for end in ends]

@@ -24,7 +24,8 @@ ENGINE = {
     "engine/routes",
     "engine/switching",
 }
-TABLES = {f"data/tables/{name}" for name in ("formats", "guessing", "parsing", "readers")}
+STAGES = ("formats", "guessing", "guessing/parcels", "parsing", "readers")
+TABLES = {f"data/tables/{name}" for name in STAGES}
 DATA = {"data", "data/census", "data/tables", *TABLES}
 BELOW_JOBS = {*ENGINE, *DATA, "geo", "fleetswitch/inputs"}
 VIEWS = {"maps/views", "maps/views/plan", "maps/views/rollout", "maps/views/study"}
@@ -39,6 +40,7 @@ MAY_IMPORT = {
     "data/tables/formats": {"data", "data/tables"},
     "data/tables/parsing": {"data/census", "data/tables"},
     "data/tables/guessing": DATA,
+    "data/tables/guessing/parcels": DATA,
     "data/tables/readers": DATA,
     "geo": DATA,
     "engine": set(),

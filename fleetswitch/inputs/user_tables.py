@@ -12,7 +12,7 @@ from fleetswitch.data.tables.formats.sources import TableSource
 from fleetswitch.data.tables.guessing.headings import CountRank
 from fleetswitch.data.tables.guessing.instructions import Instructions, stored_reading
 from fleetswitch.data.tables.guessing.layout import read_one, read_tables
-from fleetswitch.data.tables.guessing.parcels import Proposal, propose_reading
+from fleetswitch.data.tables.guessing.parcels.proposal import Proposal, propose_reading
 from fleetswitch.data.tables.guessing.plausibility import settled_period, volume_warnings
 from fleetswitch.data.tables.guessing.population import propose_population
 from fleetswitch.data.tables.guessing.stop_log import propose_stop_log

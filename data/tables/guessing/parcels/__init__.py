@@ -1,0 +1,1 @@
+"""The steps by which a reading of a table of parcels is proposed. Start with `proposal.py`."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleetswitch.engine.arrays import Floats
+from fleetswitch.engine.arrays import Bools, Floats
 from fleetswitch.engine.rollout.futures import CashFlows
 from fleetswitch.engine.rollout.rules import Prospects
 
@@ -50,11 +50,9 @@ def score_rule(cash: CashFlows, rule: int, prospects: Prospects, *, is_exact: bo
     npv_usd = cash.npv_usd[rule]
     spent_usd = cash.capital_usd[rule] + cash.renewal_usd[rule]
     net_usd = cash.saving_usd[rule] - spent_usd
-    has_begun = ((spent_usd != 0) | (net_usd != 0)).cumsum(axis=0)[:-1] > 0
-    # Paid back once the running total, without the equipment's last value, stays above nothing.
-    is_ahead = has_begun & (net_usd.cumsum(axis=0)[:-1] >= 0)
-    stays_ahead = np.logical_and.accumulate(is_ahead[::-1])[::-1]
-    payback_year = float(median_year(stays_ahead.sum(axis=1) / max(has_begun[-1].sum(), 1)))
+    # The last year only winds up, and the equipment's value then is no part of a payback.
+    is_active = (spent_usd != 0) | (net_usd != 0)
+    has_begun = np.logical_or.accumulate(is_active[:-1])
 
     started = prospects.started.sum(axis=1)
     flows = cash.capital_usd[rule], cash.renewal_usd[rule], cash.saving_usd[rule], net_usd
@@ -68,7 +66,7 @@ def score_rule(cash: CashFlows, rule: int, prospects: Prospects, *, is_exact: bo
         npv_p95=p95,
         p_loss=chance_of_loss(npv_usd),
         p_start=float(started[-1] if is_one_site else has_begun[-1].mean()),
-        payback_year=None if np.isnan(payback_year) else int(payback_year),
+        payback_year=_payback_year(net_usd[:-1], has_begun),
         years=[Year(year, *figures) for year, figures in enumerate(by_year.T)],
     )
 
@@ -76,6 +74,15 @@ def score_rule(cash: CashFlows, rule: int, prospects: Prospects, *, is_exact: bo
 def chance_of_loss(npv_usd: Floats) -> float:
     """Over some futures [path]."""
     return float(np.mean(npv_usd < -LEAST_LOSS_USD))
+
+
+def _payback_year(net_usd: Floats, has_begun: Bools) -> int | None:
+    """From when the running total of cash [year, path] stays above zero, in the median start."""
+    is_ahead = has_begun & (net_usd.cumsum(axis=0) >= 0)
+    stays_ahead = np.logical_and.accumulate(is_ahead[::-1])[::-1]
+    starts = max(has_begun[-1].sum(), 1)
+    year = float(median_year(stays_ahead.sum(axis=1) / starts))
+    return None if np.isnan(year) else int(year)
 
 
 def median_year(chance_by_year: Floats) -> Floats:

@@ -36,7 +36,7 @@ class _Visits:
         pause_hours = np.where(self.kind == "stop", 0, np.nan_to_num(self.dwell_hours))
         paused_so_far = np.cumsum(pause_hours)
         paused_hours = paused_so_far[ends - 1] - paused_so_far[starts]
-        return self.arrival_hours[ends] - self.departure_hours[starts] - paused_hours
+        return np.asarray(self.arrival_hours[ends] - self.departure_hours[starts] - paused_hours)
 
     def leg_hours(self) -> Floats:
         """From each stop to the next. NaN if unknown, or if the van went back to reload."""

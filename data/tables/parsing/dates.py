@@ -7,7 +7,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fleetswitch.data.tables.cells import Distinct, Positions, Table, Texts, matches, share_matching
+from fleetswitch.data.tables.cells import (
+    Distinct,
+    Numbers,
+    Positions,
+    Table,
+    Texts,
+    matches,
+    share_matching,
+)
 from fleetswitch.data.tables.parsing.date_formats import (
     FORMATS,
     ORDERED_FORMATS,
@@ -31,6 +39,9 @@ NO_DATE = (
 UNIX_TIME = r"1\d{9}(?:\d{3})?(?:\.\d+)?"  # in seconds or milliseconds
 TO_THE_HOUR = (r"(\d\d?):\d\d(?::\d\d(?:\.\d+)?)?", r"\1:00")
 HOUR = r"(?i)(?<!\d)(?P<hour>\d\d?):00(?::00)?\s*(?:(?P<half>[ap])\.?m)?"
+LONGEST_WEEKEND_GAP_DAYS = 4
+LEAST_MONTHLY_GAP_DAYS = 20
+MOST_IF_EVEN, LEAST_IF_UNEVEN = 3, 10  # the longest gap between dates, over the median one
 
 
 @dataclass(frozen=True)
@@ -138,14 +149,25 @@ def _likelier_order(readings: dict[str, Days]) -> str:
     """Read the wrong way round, dates are uneven, or a month apart on no month's first day."""
     if np.array_equal(readings["mdy"], readings["dmy"]) or len(set(readings["mdy"])) == 1:
         return "mdy"
-    gaps = {order: np.diff(np.unique(readings[order])).astype(float) for order in ORDERED_FORMATS}
-    tight, loose = sorted(gaps, key=lambda order: gaps[order].sum())
-    are_firsts = (readings[loose] == readings[loose].astype("M8[M]")).all()
-    if gaps[tight].max() <= 4 and gaps[loose].max() > 20 and not are_firsts:
-        return tight
-    unevenness = {order: gaps[order].max() / np.median(gaps[order]) for order in gaps}
-    even, uneven = sorted(unevenness, key=unevenness.__getitem__)
-    return even if unevenness[even] <= 3 and unevenness[uneven] >= 10 else ""
+    gap_days = {
+        order: np.diff(np.unique(readings[order])).astype(float) for order in ORDERED_FORMATS
+    }
+    return _order_of_daily_dates(readings, gap_days) or _order_of_even_dates(gap_days)
+
+
+def _order_of_daily_dates(readings: dict[str, Days], gap_days: dict[str, Numbers]) -> str:
+    tight, loose = sorted(gap_days, key=lambda order: gap_days[order].sum())
+    is_daily = gap_days[tight].max() <= LONGEST_WEEKEND_GAP_DAYS
+    other_skips_months = gap_days[loose].max() > LEAST_MONTHLY_GAP_DAYS
+    other_is_monthly = (readings[loose] == readings[loose].astype("datetime64[M]")).all()
+    return tight if is_daily and other_skips_months and not other_is_monthly else ""
+
+
+def _order_of_even_dates(gap_days: dict[str, Numbers]) -> str:
+    unevenness = {order: gaps.max() / np.median(gaps) for order, gaps in gap_days.items()}
+    even, uneven = sorted(unevenness, key=lambda order: unevenness[order])
+    is_clear = unevenness[even] <= MOST_IF_EVEN and unevenness[uneven] >= LEAST_IF_UNEVEN
+    return even if is_clear else ""
 
 
 def _are_days_of_months(readings: dict[str, Days]) -> bool:

@@ -204,18 +204,28 @@ def _in_driven_order(rows: pd.DataFrame) -> pd.DataFrame:
     order = np.lexsort((rows["departure_s"], clock, pd.factorize(rows["route"])[0]))
     rows, clock = rows.iloc[order].reset_index(drop=True), clock.iloc[order].reset_index(drop=True)
 
-    starts_day = clock.groupby(rows["route"]).diff() > LONGEST_PAUSE_SECONDS
-    day = starts_day.groupby(rows["route"]).cumsum() + 1
-    has_several_days = day.groupby(rows["route"]).transform("max") > 1
-    with_day = rows["route"] + " (day " + day.astype(str) + ")"
-    rows["route"] = rows["route"].mask(has_several_days, with_day)
-
-    stops = (rows["kind"] == "stop").groupby(rows["route"])
-    is_at_an_end = (stops.cumsum() == 0) | (stops.cumsum() == stops.transform("sum"))
-    is_empty = rows["kind"] == "empty"
-    rows.loc[is_empty & is_at_an_end, "kind"] = "depot"
-    rows.loc[is_empty & ~is_at_an_end, "kind"] = "break"
+    rows["route"] = _a_route_a_day(rows["route"], clock)
+    rows["kind"] = _without_empty_visits(rows["kind"], rows["route"])
     return rows
+
+
+def _a_route_a_day(route: "pd.Series[str]", clock: "pd.Series[float]") -> "pd.Series[str]":
+    """A name that is used again after a long pause gets the number of its day."""
+    starts_day = clock.groupby(route).diff() > LONGEST_PAUSE_SECONDS
+    day = starts_day.groupby(route).cumsum() + 1
+    has_several_days = day.groupby(route).transform("max") > 1
+    with_day = route + " (day " + day.astype(str) + ")"
+    return route.mask(has_several_days, with_day)
+
+
+def _without_empty_visits(kind: "pd.Series[str]", route: "pd.Series[str]") -> "pd.Series[str]":
+    """A visit that delivers nothing is the depot at either end of a route, and else a break."""
+    stops = (kind == "stop").groupby(route)
+    stops_so_far = stops.cumsum()
+    is_at_an_end = (stops_so_far == 0) | (stops_so_far == stops.transform("sum"))
+    is_empty = kind == "empty"
+    kind = kind.mask(is_empty & is_at_an_end, "depot")
+    return kind.mask(is_empty & ~is_at_an_end, "break")
 
 
 def _one_row_a_visit(rows: pd.DataFrame, *, by_place: bool) -> pd.DataFrame:

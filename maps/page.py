@@ -120,6 +120,11 @@ def percent(share: float | None, decimals: int = 1) -> str:
     return f"{100 * share:z.{decimals}f}%"
 
 
+def short_percent(share: float) -> str:
+    """For a sentence: with a decimal only below 10%."""
+    return percent(share, decimals=0 if share >= 0.1 else 1)
+
+
 def chance(probability: float) -> str:
     """A sampled chance, which is never shown as certain."""
     if probability < 0.01:

@@ -5,13 +5,9 @@ from collections.abc import Collection, Iterator
 from datetime import date
 from itertools import pairwise
 
-import numpy as np
-import pandas as pd
-
 from fleetswitch.engine.parameters import DAYS_PER_YEAR, Demand, Truck
 from fleetswitch.engine.scenario import MIXED, Scenario
 from fleetswitch.engine.switching.solver import Solution
-from fleetswitch.errors import listing
 from fleetswitch.maps.page import number, percent, usd
 from fleetswitch.notices import Notice, counted
 
@@ -21,24 +17,6 @@ RULES_EXPLAINED = (
     "day's saving covers the switch. The stochastic rule uses the study's triggers. The optimal "
     "rule makes the expected saving over these days as large as it can be."
 )
-# By a zone's status in its workload.
-WHY_NOT_PLANNED = {
-    "no land": "no land area, so no density",
-    "unknown": "no data on demand",
-    "zero": "no demand",
-    "far": "out of reach within a shift: it needs a nearer depot",
-}
-
-
-def whose_finding(scenario: Scenario) -> str:
-    """How a result that has no odds is introduced."""
-    if scenario.rests_on_study and scenario.what_if:
-        return "In this what-if, the study's model finds"
-    if scenario.rests_on_study:
-        return "The study's model finds"
-    if scenario.what_if:
-        return "In this what-if"
-    return "With every input as given"
 
 
 def basis_of(scenario: Scenario) -> str:
@@ -217,14 +195,3 @@ def how_solved(solution: Solution) -> str:
     if demand.seasonal:
         sentences.append(f"They are for {demand.start_date}, as seasonally adjusted densities.")
     return " ".join(sentences)
-
-
-def left_out_notices(status: np.typing.NDArray[np.str_], codes: "pd.Index[str]") -> list[Notice]:
-    """The zones that have demand, or may have, and are in no total."""
-    notices = []
-    for key, why in WHY_NOT_PLANNED.items():
-        left_out = codes[status == key]
-        if key != "zero" and len(left_out):
-            zones = counted(len(left_out), "zone")
-            notices.append(Notice(f"{zones} left out of the totals ({why}): {listing(left_out)}."))
-    return notices

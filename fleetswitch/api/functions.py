@@ -163,7 +163,10 @@ def simulate(
 
     request = Request(region, scenario, carrier, settings, fleets, data)
     pool = Workers(workers, scheduler, request.offline)
-    return Result(view(simulate_rules(request, pool, density, regional, paths, days, seed)))
+    simulated = simulate_rules(
+        request, pool, density=density, regional=regional, paths=paths, days=days, seed=seed
+    )
+    return Result(view(simulated))
 
 
 def fit(

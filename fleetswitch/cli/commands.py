@@ -240,7 +240,10 @@ def simulate(
     from fleetswitch.maps.views.simulate import view
 
     pool = Workers(workers, scheduler, request.offline)
-    return view(simulate_rules(request, pool, density, regional, paths, days, seed))
+    simulated = simulate_rules(
+        request, pool, density=density, regional=regional, paths=paths, days=days, seed=seed
+    )
+    return view(simulated)
 
 
 @app.command(rich_help_panel=STUDY)

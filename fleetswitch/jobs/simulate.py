@@ -49,6 +49,7 @@ class Simulation:
 def simulate_rules(
     request: Request,
     workers: Workers,
+    *,
     density: float | None,
     regional: bool,
     paths: int,

@@ -20,8 +20,12 @@ SETUP_KEY = "rollout.site_setup_usd"
 UNCOSTED = (".co2_kg_per_mile", ".correlation", ".cost_fall_per_year", ".cost_volatility_per_year")
 # Beside the vehicles' numbers and those with ranges: the study's Figure 7 and Table 4.
 OTHER_KEYS = (
-    *("demand.share", "demand.parcels_per_stop", "switching.discount_per_day"),
-    *("demand.growth_per_day", "demand.volatility_per_day", "switching.cost_usd"),
+    "demand.share",
+    "demand.parcels_per_stop",
+    "switching.discount_per_day",
+    "demand.growth_per_day",
+    "demand.volatility_per_day",
+    "switching.cost_usd",
 )
 
 
@@ -96,11 +100,13 @@ def sweeps_from(scenario: Scenario, typed: Sequence[str]) -> list[Sweep]:
     if not typed:
         keys = [key for key in number_keys() if _is_usual(scenario, key)]
         return [sweep(scenario, key) for key in (DRONES_KEY, *keys)]
-    pairs = [text.partition("=")[::2] for text in typed]
-    return [
-        sweep(scenario, key.strip(), [parse_value(v) for v in values.split(",") if v.strip()])
-        for key, values in pairs
-    ]
+    return [_typed_sweep(scenario, text) for text in typed]
+
+
+def _typed_sweep(scenario: Scenario, text: str) -> Sweep:
+    key, _, listed = text.partition("=")
+    values = [parse_value(each) for each in listed.split(",") if each.strip()]
+    return sweep(scenario, key.strip(), values)
 
 
 def _is_usual(scenario: Scenario, key: str) -> bool:

@@ -19,9 +19,11 @@ from fleetswitch.maps.page import (
     percent,
     short_usd,
 )
+from fleetswitch.maps.wording import headline
 from fleetswitch.notices import counted
 
 LONGEST_HEADLINE = 100
+CHANCE, LEARNING = "Chance that it pays", "Knowing is worth"  # the labels of two key figures
 VERDICT_WORDS = {Verdict.GO: "Buy", Verdict.TRIAL: "Trial", Verdict.NO: "Do not buy"}
 
 
@@ -79,8 +81,8 @@ def answer_of(
     """`codes` and `names` are the sites'."""
     if decision is None:
         why = "Only plain vans are on offer." if len(names) else "No zone has demand to serve."
-        headline = _introduced(scenario, "there is nothing to buy.")
-        return RegionAnswer(Verdict.NO.value, headline, why, sites=[], kinds=[])
+        nothing = _introduced(scenario, "there is nothing to buy.")
+        return RegionAnswer(Verdict.NO.value, nothing, why, sites=[], kinds=[])
 
     kinds = []
     for decided in decision.kinds:
@@ -127,13 +129,13 @@ def key_figures(answer: Answer, years: int) -> dict[str, str]:
         figures["Saving a year"] = short_usd(answer.saving_per_year)
     elif answer.verdict == Verdict.TRIAL:
         figures["A trial costs"] = short_usd(answer.trial_usd)
-        figures["Knowing is worth"] = short_usd(answer.value_of_learning)
+        figures[LEARNING] = short_usd(answer.value_of_learning)
     elif answer.capital_usd:
         figures["A start would cost"] = short_usd(answer.capital_usd)
         figures["It would save a year"] = short_usd(answer.saving_per_year)
         figures[value] = short_usd(answer.npv)
     if not math.isnan(answer.p_pays):
-        figures["Chance that it pays"] = chance(answer.p_pays)
+        figures[CHANCE] = chance(answer.p_pays)
     return figures
 
 
@@ -217,7 +219,7 @@ def _figures(
         why = f"The best site is {place}. {why}"
     return Answer(
         verdict=case.verdict.value,
-        headline=_introduced(scenario, _headline(decided, case, pays_at)),
+        headline=_introduced(scenario, _advice(decided, case, pays_at)),
         why=why,
         capital_usd=case.capital_usd,
         saving_per_year=case.saving_per_year,
@@ -240,20 +242,15 @@ def _least(values: Floats) -> float:
 
 
 def _introduced(scenario: Scenario, sentence: str) -> str:
-    """A headline, which says so if it rests on the study's model or on a what-if."""
-    if scenario.rests_on_study:
-        headline = f"The study's model says: {sentence}"
-    elif scenario.what_if:
-        headline = f"What-if: {sentence}"
-    else:
-        headline = sentence[0].upper() + sentence[1:]
-    if len(headline) > LONGEST_HEADLINE:  # what follows its last colon or stop is only detail
-        cut = max(headline.rfind(mark, 0, LONGEST_HEADLINE - 1) for mark in (": ", ". ", "; "))
-        return f"{headline[:cut]}."
-    return headline
+    """A headline that is labelled as any other is, and cut short if it is too long."""
+    text = headline(scenario, sentence)
+    if len(text) > LONGEST_HEADLINE:  # what follows its last colon or stop is only detail
+        cut = max(text.rfind(mark, 0, LONGEST_HEADLINE - 1) for mark in (": ", ". ", "; "))
+        return f"{text[:cut]}."
+    return text
 
 
-def _headline(decided: KindDecision, case: BusinessCase, pays_at: float) -> str:
+def _advice(decided: KindDecision, case: BusinessCase, pays_at: float) -> str:
     many = decided.kind.words.many
     if case.verdict == Verdict.GO and case.capital_usd <= 0:
         return f"run {_bought(case)}, to save {short_usd(case.saving_per_year)} a year."

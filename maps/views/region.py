@@ -18,7 +18,7 @@ from fleetswitch.geo.display import for_display, frame_on_demand
 from fleetswitch.geo.insets import INSETS, NATION_FRAME, inset, inset_boxes
 from fleetswitch.geo.shapes import WGS84, Degrees, Shapes, in_one_piece
 from fleetswitch.inputs.territory import GEONAMES, Territory
-from fleetswitch.inputs.workload import Workload
+from fleetswitch.inputs.workload import Status, Workload
 from fleetswitch.maps.palette import NO_DATA
 from fleetswitch.maps.scene import Frame, Label, Scene
 
@@ -47,7 +47,7 @@ class Units:
         """Counties if the zones are too many to draw, and otherwise the zones."""
         zones = territory.zones
         places = zones["place"].fillna("")
-        without_demand = work.status == "zero"
+        without_demand = work.status == Status.NO_DEMAND
         if len(zones) <= MOST_ZONES_DRAWN or zones["county"].isna().any():
             return cls(
                 kind="zone",

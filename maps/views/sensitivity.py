@@ -8,7 +8,6 @@ import pandas as pd
 from fleetswitch.engine.accounts.drone_price import USD_PER_MILE_TRIED
 from fleetswitch.engine.fleets.drone import Drone
 from fleetswitch.geo import export
-from fleetswitch.inputs.workload import Status
 from fleetswitch.jobs.sensitivity import Sensitivity, Swing
 from fleetswitch.jobs.sweeps import DRONES_KEY, SavingCurves, Sweep
 from fleetswitch.maps.charts import DENSITY, Line, line_chart, tornado_chart
@@ -25,8 +24,9 @@ from fleetswitch.maps.page import (
     usd,
 )
 from fleetswitch.maps.view import View
+from fleetswitch.maps.views.left_out import left_out_figures, zone_notices
 from fleetswitch.maps.views.thresholds import STEP_HEADER, step_figures, step_row
-from fleetswitch.maps.wording import left_out_notices, whose_finding
+from fleetswitch.maps.wording import headline
 from fleetswitch.notices import Notice
 
 LEAST_FIRM_SHOWN, INPUTS_CHARTED = 10, 16
@@ -50,8 +50,7 @@ def view(found: Sensitivity) -> View:
             "region": territory.name,
             "saving": found.saving_usd,
             "npv": found.npv_usd,
-            "no_data": found.workload.left_out(Status.UNKNOWN, Status.NO_LAND),
-            "out_of_reach": found.workload.left_out(Status.OUT_OF_REACH),
+            **left_out_figures(found.workload),
             "reading": territory.reading,
             "tornado": found.tornado,
             "drones_stop_paying_usd_per_mile": {
@@ -76,8 +75,7 @@ def view(found: Sensitivity) -> View:
 
 
 def _notices(found: Sensitivity) -> list[Notice]:
-    territory, status = found.territory, found.workload.status
-    notices = [*territory.notices, *left_out_notices(status, territory.zones.index)]
+    notices = zone_notices(found.territory, found.workload)
     if found.lost_to_a_case:
         notices.append(
             Notice(
@@ -100,9 +98,7 @@ def _lead(found: Sensitivity) -> str:
         )
     else:
         finding += " does not depend on these keys."
-    if found.scenario.rests_on_study or found.scenario.what_if:
-        return f"{whose_finding(found.scenario)}: {finding}"
-    return finding[0].upper() + finding[1:]
+    return headline(found.scenario, finding)
 
 
 def _drone_prices(found: Sensitivity) -> list[str]:

@@ -10,13 +10,13 @@ from fleetswitch.engine.scenario import TRUCK_ONLY
 from fleetswitch.engine.switching.example_path import PATHS_TRIED
 from fleetswitch.engine.switching.rules import IMMEDIATE, RULES
 from fleetswitch.geo import export
-from fleetswitch.inputs.workload import Status
 from fleetswitch.jobs.simulate import SimulatedRegion, Simulation
 from fleetswitch.maps.charts import Line, bar_chart, line_chart
 from fleetswitch.maps.page import Section, TextTable, number, usd
 from fleetswitch.maps.path_charts import lead_chart, path_chart
 from fleetswitch.maps.view import View
-from fleetswitch.maps.wording import RULES_EXPLAINED, fleet_meanings, headline, left_out_notices
+from fleetswitch.maps.views.left_out import left_out_figures, zone_notices
+from fleetswitch.maps.wording import RULES_EXPLAINED, fleet_meanings, headline
 from fleetswitch.notices import Notice, counted
 
 PERCENTILES_DRAWN = np.arange(2, 99)
@@ -80,11 +80,7 @@ def _figures(simulation: Simulation, codes: list[str]) -> dict[str, object]:
 def _region_figures(region: SimulatedRegion | None) -> dict[str, object]:
     if region is None:
         return {"no_data": [], "out_of_reach": [], "reading": None}
-    return {
-        "no_data": region.workload.left_out(Status.UNKNOWN, Status.NO_LAND),
-        "out_of_reach": region.workload.left_out(Status.OUT_OF_REACH),
-        "reading": region.territory.reading,
-    }
+    return {**left_out_figures(region.workload), "reading": region.territory.reading}
 
 
 def _fleets_always_run(simulation: Simulation) -> list[str]:
@@ -94,8 +90,7 @@ def _fleets_always_run(simulation: Simulation) -> list[str]:
 def _notices(simulation: Simulation) -> Iterator[Notice]:
     demand = simulation.experiment.choices.scenario.demand
     if region := simulation.region:
-        yield from region.territory.notices
-        yield from left_out_notices(region.workload.status, region.territory.zones.index)
+        yield from zone_notices(region.territory, region.workload)
         yield Notice(
             f"Any two zones' daily shocks have a correlation of {demand.correlation:g} "
             "(the scenario's demand.correlation), and jumps hit all zones at once."

@@ -43,6 +43,18 @@ def test_a_what_if_stays_one_as_a_base_and_when_saved(write):
     assert not load_scenario("field").what_if
 
 
+def test_a_what_if_on_the_studys_model_is_labelled_so_by_every_command(write):
+    what_if = write('what_if = "drones were free"', "free.toml")
+    plan = fleetswitch.plan("Coos County, NH", scenario=what_if)
+    rollout = fleetswitch.rollout("Coos County, NH", scenario=what_if, paths=10)
+    headlines = [
+        plan.summary["decision"]["headline"],
+        rollout.summary["recommendation"],
+        fleetswitch.thresholds(scenario=what_if).summary["headline"],
+    ]
+    assert {each.split(":")[0] for each in headlines} == {"What-if on the study's model"}
+
+
 def test_every_value_of_the_what_if_has_a_remark_and_a_range():
     text = (BUNDLED / "automated.toml").read_text(encoding="utf-8")
     values = text[text.index("[drone]") : text.index("[ranges]")]

@@ -7,7 +7,8 @@ from fleetswitch.engine.scenario import MIXED, TRUCK_ONLY
 from fleetswitch.errors import listing
 from fleetswitch.jobs.plan import FleetPlan
 from fleetswitch.maps.glossary import GLOSSARY
-from fleetswitch.maps.page import mid_sentence, percent, short_usd, usd
+from fleetswitch.maps.page import mid_sentence, short_percent, short_usd, usd
+from fleetswitch.maps.views.decision import CHANCE, LEARNING
 from fleetswitch.maps.views.plan.first_screen import FirstScreen
 from fleetswitch.maps.views.plan.wording import (
     basis,
@@ -22,7 +23,6 @@ from fleetswitch.notices import counted
 
 MOST_BARS = 7
 MOST_CHANGES_NAMED = 8
-LEARNING = "Knowing is worth"
 METHOD = (
     "fleetswitch. The model is from Lu, Guo, Sheng, Chen and Schonfeld (2025), arXiv:2508.16049, "
     "corrected and extended."
@@ -98,7 +98,7 @@ def _cost_words(cost_usd: float | None, alone_usd: float | None) -> str:
         return usd(cost_usd)
     change = cost_usd / alone_usd - 1
     sign = "+" if change > 0 else "−"
-    size = percent(abs(change), decimals=0 if abs(change) >= 0.1 else 1)
+    size = short_percent(abs(change))
     return f"{usd(cost_usd)} ({sign}{size})"
 
 
@@ -122,7 +122,7 @@ def _how_sure(plan: FleetPlan, answers: FirstScreen) -> str:
             "study's model leaves out."
         )
     labels = {label for card in answers.cards for label in card.figures}
-    if "Chance that it pays" in labels:
+    if CHANCE in labels:
         years = counted(plan.scenario.rollout.years, "year")
         sentences.append(
             f"The chance is the share of simulated cases in which a purchase repays itself within "

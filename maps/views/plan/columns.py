@@ -11,8 +11,8 @@ from fleetswitch.engine.fleets.van import VAN_AMOUNTS, VAN_COSTS
 from fleetswitch.engine.scenario import NO_DEMAND, Scenario
 from fleetswitch.inputs.workload import Status
 from fleetswitch.jobs.plan import FleetPlan
+from fleetswitch.maps.views.left_out import WHY_NOT_PLANNED
 from fleetswitch.maps.views.plan.wording import LOOKS_AHEAD
-from fleetswitch.maps.wording import WHY_NOT_PLANNED
 
 TEXT_COLUMNS = ("zone", "place", "county", "fleet", "was", "depot", "outline", "note")
 # Each column of the plan's figure, and of the same figure with trucks alone.

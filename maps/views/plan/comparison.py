@@ -12,7 +12,7 @@ from fleetswitch.engine.scenario import MIXED, TRUCK_ONLY
 from fleetswitch.errors import listing
 from fleetswitch.jobs.plan import FleetPlan
 from fleetswitch.maps.page import Section, TextTable, percent, quantity, usd
-from fleetswitch.maps.views.decision import VERDICT_WORDS
+from fleetswitch.maps.views.decision import CHANCE, VERDICT_WORDS
 from fleetswitch.maps.views.plan.drawing import Drawing
 from fleetswitch.notices import counted
 
@@ -65,7 +65,7 @@ def _table(summaries: Sequence[dict[str, Any]], kinds: list[type[Kind]]) -> Text
     rows.append(_row("Up front", [decision["capital_usd"] for decision in decisions], usd))
     chances = [decision["p_pays"] for decision in decisions]
     if chances != [None, None]:
-        rows.append(_row("Chance that it pays", chances, partial(percent, decimals=0)))
+        rows.append(_row(CHANCE, chances, partial(percent, decimals=0)))
     return TextTable("At today's demand", ["", "Pinned", "Shown", "Change"], rows)
 
 

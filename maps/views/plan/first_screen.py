@@ -6,7 +6,7 @@ from fleetswitch.engine.decision.verdicts import Verdict
 from fleetswitch.engine.scenario import Scenario
 from fleetswitch.jobs.plan import FleetPlan
 from fleetswitch.jobs.real_world import RealWorld
-from fleetswitch.maps.page import percent, usd
+from fleetswitch.maps.page import short_percent, usd
 from fleetswitch.maps.views.decision import (
     VERDICT_WORDS,
     Answer,
@@ -71,9 +71,7 @@ def _plan_card(plan: FleetPlan, answer: RegionAnswer) -> Card:
     figures = _figures(answer, plan.scenario)
     if answer.buy and not answer.capital_usd:
         saved_share = plan.today.saving_usd / plan.today.allocation.truck_only["usd"].sum()
-        figures["Less than trucks alone"] = percent(
-            saved_share, decimals=0 if saved_share > 0.1 else 1
-        )
+        figures["Less than trucks alone"] = short_percent(saved_share)
         figures["Up front"] = "Not counted" if plan.scenario.rests_on_study else usd(0)
     return Card(
         title=basis(plan),

@@ -10,10 +10,10 @@ from fleetswitch.data.census.regions import county_labels
 from fleetswitch.engine.arrays import Bools
 from fleetswitch.engine.odds.assessment import Odds
 from fleetswitch.engine.scenario import MIXED, NO_DEMAND, TRUCK_ONLY
-from fleetswitch.inputs.workload import Status
 from fleetswitch.jobs.plan import FleetPlan
 from fleetswitch.jobs.plan_details import Budget, Emissions
 from fleetswitch.maps.views.decision import RegionAnswer, answer_of
+from fleetswitch.maps.views.left_out import left_out_figures
 from fleetswitch.maps.views.plan.wording import figure_labels, real_world_answer
 
 if TYPE_CHECKING:
@@ -87,6 +87,7 @@ def summarise(plan: FleetPlan, zones: pd.DataFrame) -> Summary:
     by_depot = _totals_by("depot", zones, summed, work.planned)
     by_county = _totals_by("county", zones, summed, work.planned)
     by_county["name"] = list(county_labels(list(by_county["county"])))
+    left_out = left_out_figures(work)
     peak = None
     if plan.peak:
         peak = {"demand_factor": plan.peak.demand_factor, **_as_columns(plan.peak.counts)}
@@ -116,8 +117,8 @@ def summarise(plan: FleetPlan, zones: pd.DataFrame) -> Summary:
         },
         method=plan.solution.method,
         converged=plan.solution.converged,
-        no_data=work.left_out(Status.UNKNOWN, Status.NO_LAND),
-        out_of_reach=work.left_out(Status.OUT_OF_REACH),
+        no_data=left_out["no_data"],
+        out_of_reach=left_out["out_of_reach"],
         unplaced=territory.parcels.unplaced if territory.parcels else {},
         changes=[
             Change(*row) for row in changed[["zone", "was", "fleet", "switch_usd"]].to_numpy()

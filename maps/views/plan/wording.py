@@ -10,9 +10,10 @@ from fleetswitch.errors import listing
 from fleetswitch.jobs.plan import FleetPlan, Outcome
 from fleetswitch.jobs.plan_details import Peak
 from fleetswitch.jobs.real_world import RealWorld
-from fleetswitch.maps.page import in_words, mid_sentence, percent, quantity, usd
+from fleetswitch.maps.page import in_words, mid_sentence, percent, quantity, short_percent, usd
 from fleetswitch.maps.views.decision import RegionAnswer, answer_of
-from fleetswitch.maps.wording import how_solved, left_out_notices
+from fleetswitch.maps.views.left_out import zone_notices
+from fleetswitch.maps.wording import how_solved
 from fleetswitch.notices import Notice, counted
 
 LOOKS_AHEAD = (
@@ -24,7 +25,9 @@ LOOKS_AHEAD = (
 def basis(result: FleetPlan | RealWorld) -> str:
     """What its figures are, in a few words."""
     scenario = result.scenario
-    if scenario.rests_on_study:
+    if scenario.rests_on_study and scenario.what_if:
+        words = "A what-if on the published study's model"
+    elif scenario.rests_on_study:
         words = "The published study's model"
     elif scenario.what_if:
         words = "A what-if, not today's technology"
@@ -146,7 +149,7 @@ def _where(zones: int, of_zones: int) -> str:
 def _size(share: float) -> str:
     if share < 0.0005:
         return "barely"
-    return percent(share, decimals=0 if share >= 0.1 else 1)
+    return short_percent(share)
 
 
 def caveat(plan: FleetPlan) -> str:
@@ -186,11 +189,7 @@ def peak_needs(scenario: Scenario, peak: Peak) -> str:
 
 def plan_notices(plan: FleetPlan) -> list[Notice]:
     """What was noticed in the inputs, and how the plan was found."""
-    return [
-        *plan.territory.notices,
-        *left_out_notices(plan.workload.status, plan.territory.zones.index),
-        *map(Notice, _remarks(plan)),
-    ]
+    return [*zone_notices(plan.territory, plan.workload), *map(Notice, _remarks(plan))]
 
 
 def _remarks(plan: FleetPlan) -> Iterator[str]:

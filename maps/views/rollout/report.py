@@ -57,7 +57,7 @@ def view(plan: RolloutPlan) -> RolloutView:
     """A finished rollout in words, tables and figures."""
     territory, work = plan.territory, plan.workload
     today = answer_of(plan.scenario, plan.decision, list(work.site_codes), work.site_names)
-    lead, lines = wording.headline(plan), wording.lines_under_headline(plan, today)
+    lead, lines = wording.lead(plan), wording.lines_under_headline(plan, today)
     rules, years = tables.rules_table(plan), tables.years_table(plan)
     figures = wording.key_figures(plan)
     in_short = TextTable("In short", list(figures), [list(figures.values())], words=())

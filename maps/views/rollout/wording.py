@@ -13,7 +13,8 @@ from fleetswitch.errors import listing
 from fleetswitch.jobs.rollout import RolloutPlan, Site
 from fleetswitch.maps.page import chance, in_words, percent, short_usd, usd
 from fleetswitch.maps.views.decision import RegionAnswer
-from fleetswitch.maps.wording import left_out_notices, whose_finding
+from fleetswitch.maps.views.left_out import zone_notices
+from fleetswitch.maps.wording import headline
 from fleetswitch.notices import Notice, counted, warning_if
 
 # Beyond these yearly rates, a decision about years means little.
@@ -35,12 +36,9 @@ def site_label(plan: RolloutPlan, site: Site) -> str:
     return f"{site.name} ({_kind_of(plan, site).words.many})"
 
 
-def headline(plan: RolloutPlan) -> str:
+def lead(plan: RolloutPlan) -> str:
     """What to do."""
-    scenario, advice = plan.scenario, _advice(plan)
-    if scenario.rests_on_study or scenario.what_if:
-        return f"{whose_finding(scenario)}: {advice}"
-    return advice[0].upper() + advice[1:]
+    return headline(plan.scenario, _advice(plan))
 
 
 def lines_under_headline(plan: RolloutPlan, today: RegionAnswer) -> list[str]:
@@ -194,7 +192,7 @@ def caveat(plan: RolloutPlan) -> str:
 
 def notices(plan: RolloutPlan) -> list[Notice]:
     """What was noticed in the inputs, and the terms on which the rollout was solved."""
-    scenario, territory = plan.scenario, plan.territory
+    scenario = plan.scenario
     discount = scenario.switching.discount_per_day * DAYS_PER_YEAR
     volatility = scenario.demand.volatility_per_day * math.sqrt(DAYS_PER_YEAR)
     swings_wildly = volatility > MOST_VOLATILITY and not scenario.demand.reverts
@@ -202,8 +200,7 @@ def notices(plan: RolloutPlan) -> list[Notice]:
         scenario.adoption(kind).earliest_year >= scenario.rollout.years for kind in scenario.kinds
     )
     return [
-        *territory.notices,
-        *left_out_notices(plan.workload.status, territory.zones.index),
+        *zone_notices(plan.territory, plan.workload),
         *map(Notice, _terms(plan, discount)),
         *warning_if(
             is_too_late, "rollout.earliest_year is not within rollout.years, so nothing can start."

@@ -227,7 +227,7 @@ def test_the_plan_and_the_rollout_agree_or_say_why(region, fleets, values, movin
 
     for plan in (still, rolled(scenario.with_values(moving), region, paths=20)):
         advice = rollout_view(plan)
-        starts = advice.lead.startswith("In this what-if: start")
+        starts = advice.lead.startswith("What-if: start")
         is_opposite = starts != (answer.verdict == "go")
         assert ("The rollout differs because" in " ".join(advice.lines)) == is_opposite
         assert not (is_opposite and plan is still)

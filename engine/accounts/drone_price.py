@@ -32,7 +32,7 @@ def scan_drone_price(scenario: Scenario, network: Network) -> PriceScan:
         priced = scenario.with_columns({"drone.usd_per_mile": prices})
         ledger = Ledger(priced, network, demand_factor=np.ones_like(prices))
         flies = ledger.having(frozenset([Drone]))
-        without_usd = ledger.saving_usd[~flies].max(axis=0)
+        without_usd = ledger.best_saving_without(frozenset([Drone]))
         saved_usd = np.where(ledger.serves, ledger.saving_usd - without_usd, NEVER_USD)[flies]
         by_zone.append(saved_usd.max(axis=0, initial=NEVER_USD))
         everywhere.append(saved_usd.sum(axis=2, keepdims=True).max(axis=0, initial=NEVER_USD))

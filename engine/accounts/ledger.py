@@ -66,6 +66,10 @@ class Ledger:
         """[fleet]: which fleets have any of these kinds."""
         return np.array([not kinds.isdisjoint(fleet.kinds) for fleet in self.fleets])
 
+    def best_saving_without(self, kinds: frozenset[type[Kind]]) -> Floats:
+        """[..., zone]: a day's saving of the cheapest fleet that has none of these kinds."""
+        return np.asarray(self.saving_usd[~self.having(kinds)].max(axis=0))
+
     def best_fleets(self, allowed: Bools) -> Ints:
         """[..., zone]: the allowed fleet that is worth most, if equipment came in fractions."""
         places = np.flatnonzero(allowed)

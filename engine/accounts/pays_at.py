@@ -20,10 +20,10 @@ def running_gain_usd(ledger: Ledger, kind: type[Kind]) -> Floats:
 
     It is minus infinity where no fleet of the kind can serve the zone.
     """
-    has_kind = ledger.having(frozenset([kind]))
+    kinds = frozenset([kind])
     saving_usd = np.where(ledger.serves, ledger.saving_usd, -np.inf)
-    without_usd = ledger.saving_usd[~has_kind].max(axis=0)
-    return np.asarray(saving_usd[has_kind].max(axis=0) - without_usd)
+    with_usd = saving_usd[ledger.having(kinds)].max(axis=0)
+    return np.asarray(with_usd - ledger.best_saving_without(kinds))
 
 
 def zones_pay_at(scenario: Scenario, network: Network, kind: type[Kind]) -> Floats:

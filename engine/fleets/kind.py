@@ -97,6 +97,11 @@ class Kind(Section):
         return Adoption()
 
     @classmethod
+    def lever_keys(cls) -> list[str]:
+        """Its `levers`, each as `section.key`."""
+        return [key if "." in key else f"{cls.section}.{key}" for key in cls.levers]
+
+    @classmethod
     def label(cls, per_van: int) -> str:
         """What a map's legend calls a fleet of this kind."""
         return cls.words.many.capitalize()

@@ -50,9 +50,8 @@ def best_fleets_with(ledger: Ledger, kinds: Kinds) -> Ints:
 
 def gain_over_best_without(ledger: Ledger, fleet: Ints, kinds: Kinds) -> Floats:
     """[..., zone]: a day's saving of given fleets [zone], where they have any of these kinds."""
-    has_kind = ledger.having(kinds)
-    without_usd = ledger.saving_usd[~has_kind].max(axis=0)
-    return np.where(has_kind[fleet], picked(ledger.saving_usd, fleet) - without_usd, 0)
+    gain_usd = picked(ledger.saving_usd, fleet) - ledger.best_saving_without(kinds)
+    return np.where(ledger.having(kinds)[fleet], gain_usd, 0)
 
 
 @progress_bar("Working out the odds")
@@ -107,8 +106,7 @@ def _measure(
     figures["saving", "held"] = ledger.network.total(held_usd)
     by_menu = np.stack([menu.books.saving_usd_per_day for menu in purchases.menus])
     figures["saving", "replanned"] = picked(by_menu, purchases.best().menu) - by_menu[0]
-    has_kind = ledger.having(all_kinds)
-    with_usd = ledger.saving_usd[has_kind].max(axis=0)
-    without_usd = ledger.saving_usd[~has_kind].max(axis=0)
+    with_usd = ledger.saving_usd[ledger.having(all_kinds)].max(axis=0)
+    without_usd = ledger.best_saving_without(all_kinds)
     figures["saving", "best zone"] = (with_usd - without_usd).max(axis=-1)
     return figures

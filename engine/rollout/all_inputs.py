@@ -7,8 +7,8 @@ each start for it. The difference between them is what learning the inputs first
 The draws are always the same, so no seed moves these figures.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
@@ -143,8 +143,8 @@ def roll_out(draw: Draw) -> DrawResult:
 
 def over_all(results: Iterable[DrawResult]) -> AllInputs:
     """The means of the draws' results."""
-    figures: Sequence[Floats] = list(np.array([list(vars(each).values()) for each in results]).T)
-    advised_usd, informed_usd, now_usd, p_loss = figures
+    by_draw = np.array([astuple(each) for each in results])
+    advised_usd, informed_usd, now_usd, p_loss = by_draw.T
     learning_usd = informed_usd - advised_usd
     return AllInputs(
         npv=float(advised_usd.mean()),

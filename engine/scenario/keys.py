@@ -103,7 +103,13 @@ class WithKinds(Section):
 
     def parameters_of(self, kind: type[Kind]) -> Kind:
         """This table's values for one kind, or the kind's defaults."""
-        return getattr(self, kind.section, None) or kind()
+        return getattr(self, kind.section, None) or _defaults(kind)
+
+
+@cache
+def _defaults(kind: type[Kind]) -> Kind:
+    """Shared, as a section never changes."""
+    return kind()
 
 
 @cache

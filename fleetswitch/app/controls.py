@@ -125,11 +125,7 @@ def scenario_controls(
 def _main_keys(base: Scenario, scenario: Scenario) -> list[str]:
     """Those with sliders: the levers of each other kind on offer, and then the drones' keys."""
     other_kinds = [kind for kind in scenario.kinds if kind is not Drone]
-    levers = [
-        lever if "." in lever else f"{kind.section}.{lever}"
-        for kind in other_kinds
-        for lever in kind.levers
-    ]
+    levers = [key for kind in other_kinds for key in kind.lever_keys()]
     usual = WITH_PRICES if base.drone.price_usd else WITHOUT_PRICES
     applying = [key for key in usual if not _idle_kind(key, scenario)]
     return list(dict.fromkeys([*levers, *applying]))

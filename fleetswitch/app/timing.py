@@ -8,7 +8,7 @@ from fleetswitch.engine.parameters import DAYS_PER_YEAR
 from fleetswitch.engine.scenario import Scenario
 from fleetswitch.inputs.request import DATA_FLAGS
 from fleetswitch.inputs.settings import load_scenario
-from fleetswitch.jobs.real_world import VOLUME_KEYS, field_like
+from fleetswitch.jobs.real_world import changed_volumes, field_like
 from fleetswitch.maps.views.rollout.wording import MOST_DISCOUNT
 from fleetswitch.notices import Noted, Notice, Notices
 
@@ -37,11 +37,7 @@ def _under_field(bookmark: Bookmark, scenario: Scenario) -> Bookmark:
     """With the volumes and fleets of the real-world answer that stands beside the study's."""
     wanted = field_like(bookmark.request, scenario)
     usual = load_scenario("field", carrier=bookmark.request.carrier)
-    volumes = {
-        key: wanted.value_of(key)
-        for key in VOLUME_KEYS
-        if wanted.value_of(key) != usual.value_of(key)
-    }
+    volumes = changed_volumes(wanted, usual)
     fleets = None if wanted.fleet_names == usual.fleet_names else ",".join(wanted.fleet_names)
     request = replace(bookmark.request, scenario="field", settings=volumes, fleets=fleets)
     typed = [f"{key}={value}" for key, value in volumes.items()]

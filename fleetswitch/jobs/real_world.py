@@ -47,12 +47,13 @@ def real_world_of(request: Request, scenario: Scenario, territory: Territory) ->
 
 def field_like(request: Request, scenario: Scenario) -> Scenario:
     """`field`, with the request's carrier, and the scenario's own volumes and built-in fleets."""
-    study = load_scenario("study", carrier=request.carrier)
-    volumes = {
-        key: scenario.value_of(key)
-        for key in VOLUME_KEYS
-        if scenario.value_of(key) != study.value_of(key)
-    }
+    volumes = changed_volumes(scenario, load_scenario("study", carrier=request.carrier))
     built_in = [name for name in scenario.fleet_names if built_in_fleet(name)]
     fleets = [TRUCK_ONLY, *built_in] if built_in else None
     return load_scenario("field", carrier=request.carrier, settings=volumes, fleets=fleets)
+
+
+def changed_volumes(scenario: Scenario, usual: Scenario) -> dict[str, float]:
+    """The scenario's values of those `VOLUME_KEYS` in which it differs from `usual`."""
+    changed = (key for key in VOLUME_KEYS if scenario.value_of(key) != usual.value_of(key))
+    return {key: scenario.value_of(key) for key in changed}

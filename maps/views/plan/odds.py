@@ -71,11 +71,7 @@ def _buys(plan: FleetPlan) -> bool:
 
 def _levers(scenario: Scenario) -> set[str]:
     """They are named whatever their rank, because a buyer or a regulator can change them."""
-    return {
-        key if "." in key else f"{kind.section}.{key}"
-        for kind in scenario.kinds
-        for key in kind.levers
-    }
+    return {key for kind in scenario.kinds for key in kind.lever_keys()}
 
 
 def _spread_table(odds: Odds, *, has_budget: bool) -> TextTable:

@@ -99,11 +99,12 @@ def test_sensitivity_agrees_with_plans_at_the_same_values(cli, tmp_path):
     assert set(zones["holds"]) == {0.5, 1}
 
 
-def test_the_study_report_has_every_figure_and_computes_its_verdicts(cli, tmp_path):
+def test_the_study_report_has_every_figure_and_computes_its_verdicts(cli, visit, axe, tmp_path):
     claims = cli("study", "--paths", 500, "--json", "--out", ".").json["claims"]
     page = (tmp_path / "study.html").read_text(encoding="utf-8")
     figures = {int(number) for number in re.findall(r"<figcaption>Figure (\d+)", page)}
     assert figures == {*range(5, 15), 16, 17, 18}
+    assert axe(visit(tmp_path / "study.html", width=390)) == {}
     assert {f"Table {n}" for n in (3, 4, 6, 7, 8, 9)} <= {claim["source"] for claim in claims}
     for claim in claims:
         if not isinstance(claim["printed"], str):

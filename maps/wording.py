@@ -32,10 +32,9 @@ def basis_of(scenario: Scenario) -> str:
 
 def headline(scenario: Scenario, finding: str) -> str:
     """A `finding` that starts in lower case, labelled if it rests on the study or a what-if."""
-    if scenario.rests_on_study and scenario.what_if:
-        return f"What-if on the study's model: {finding}"
     if scenario.rests_on_study:
-        return f"The study's model says: {finding}"
+        label = "What-if on the study's model" if scenario.what_if else "The study's model says"
+        return f"{label}: {finding}"
     if scenario.what_if:
         return f"What-if: {finding}"
     return finding[0].upper() + finding[1:]

@@ -68,21 +68,41 @@ class KindAnswer(Answer):
 
 
 @dataclass(frozen=True, kw_only=True)
-class RegionAnswer(Answer):
+class OverallAnswer(Answer):
     """For the sites that the plan buys for, or else for the one that comes nearest."""
 
-    sites: list[SiteAnswer]
     kinds: list[KindAnswer]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RegionAnswer(OverallAnswer):
+    """With every site's own answer, from the best case down."""
+
+    sites: list[SiteAnswer]
 
 
 def answer_of(
     scenario: Scenario, decision: Decision | None, codes: Sequence[object], names: Sequence[str]
 ) -> RegionAnswer:
     """`codes` and `names` are the sites'."""
+    sites = []
+    if decision:
+        sites = [
+            SiteAnswer(**vars(_at_site(scenario, decision, at)), site=str(code), name=names[at])
+            for at, code in enumerate(codes)
+        ]
+    overall = overall_answer(scenario, decision, names)
+    return RegionAnswer(**vars(overall), sites=sorted(sites, key=_nearest_first))
+
+
+def overall_answer(
+    scenario: Scenario, decision: Decision | None, names: Sequence[str]
+) -> OverallAnswer:
+    """`names` are the sites'."""
     if decision is None:
         why = "Only plain vans are on offer." if len(names) else "No zone has demand to serve."
         nothing = _introduced(scenario, "there is nothing to buy.")
-        return RegionAnswer(Verdict.NO.value, nothing, why, sites=[], kinds=[])
+        return OverallAnswer(Verdict.NO.value, nothing, why, kinds=[])
 
     kinds = []
     for decided in decision.kinds:
@@ -99,11 +119,6 @@ def answer_of(
                 remedy_size=_least(decided.remedy_sizes[decided.covered]),
             )
         )
-    sites = [
-        SiteAnswer(**vars(_at_site(scenario, decision, at)), site=str(code), name=names[at])
-        for at, code in enumerate(codes)
-    ]
-    sites.sort(key=_nearest_first)
     leading = decision.leading
     whole = _figures(scenario, leading, decision.whole, leading.covered, _place(leading, names))
     figures_of_all = vars(whole)
@@ -113,7 +128,7 @@ def answer_of(
             "headline": _verdicts_listed(scenario, decision),
             "why": f"{first.name.capitalize()}: {first.why}",
         }
-    return RegionAnswer(**figures_of_all, sites=sites, kinds=kinds)
+    return OverallAnswer(**figures_of_all, kinds=kinds)
 
 
 def key_figures(answer: Answer, years: int) -> dict[str, str]:

@@ -11,7 +11,7 @@ from fleetswitch.jobs.plan import FleetPlan, Outcome
 from fleetswitch.jobs.plan_details import Peak
 from fleetswitch.jobs.real_world import RealWorld
 from fleetswitch.maps.page import in_words, mid_sentence, percent, quantity, short_percent, usd
-from fleetswitch.maps.views.decision import RegionAnswer, answer_of
+from fleetswitch.maps.views.decision import OverallAnswer, RegionAnswer, overall_answer
 from fleetswitch.maps.views.left_out import zone_notices
 from fleetswitch.maps.wording import how_solved
 from fleetswitch.notices import Notice, counted
@@ -66,10 +66,9 @@ def policy_labels(scenario: Scenario) -> dict[str, str]:
     return fleet_labels(scenario) | {MIXED: "This plan"}
 
 
-def real_world_answer(real_world: RealWorld) -> RegionAnswer:
+def real_world_answer(real_world: RealWorld) -> OverallAnswer:
     """The decision under `field`."""
-    names = real_world.site_names
-    return answer_of(real_world.scenario, real_world.decision, names, names)
+    return overall_answer(real_world.scenario, real_world.decision, real_world.site_names)
 
 
 def lines_under_headline(plan: FleetPlan, answer: RegionAnswer) -> list[str]:

@@ -157,6 +157,7 @@ def test_a_callers_own_use_of_gdal_is_left_as_it_was(server, write, private):
     open_layer(link)
     assert len(geopandas.read_file(write(vrt_of(private), "own.vrt"))) == 1
     pyogrio.list_layers(link)
+    assert server.asked.wait(10)  # pyogrio 0.10 holds up the server's thread until it returns
     assert set(server.paths) == {"/crs-link"}
 
 

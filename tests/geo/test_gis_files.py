@@ -155,6 +155,7 @@ def test_a_database_whose_table_is_another_file_is_refused(write, private, is_zi
 def test_a_callers_own_use_of_gdal_is_left_as_it_was(server, write, private):
     link = write(pointed_at(server, "crs_link.geojson"), "link.geojson")
     open_layer(link)
+    assert pyogrio.get_gdal_config_option("GDAL_HTTP_PROXY") is None
     assert len(geopandas.read_file(write(vrt_of(private), "own.vrt"))) == 1
     pyogrio.list_layers(link)
     assert server.asked.wait(10)  # pyogrio 0.10 holds up the server's thread until it returns

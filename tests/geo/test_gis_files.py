@@ -152,7 +152,8 @@ def test_a_database_whose_table_is_another_file_is_refused(write, private, is_zi
         open_layer(write(zipped({"a.gpkg": path.read_bytes()}), "a.zip") if is_zipped else path)
 
 
-def test_a_callers_own_use_of_gdal_is_left_as_it_was(server, write, private):
+def test_a_callers_own_use_of_gdal_is_left_as_it_was(server, write, private, monkeypatch):
+    monkeypatch.setenv("http_proxy", "none://")  # so that a request needs no_proxy to be put back
     link = write(pointed_at(server, "crs_link.geojson"), "link.geojson")
     open_layer(link)
     assert pyogrio.get_gdal_config_option("GDAL_HTTP_PROXY") is None

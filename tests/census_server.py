@@ -50,7 +50,6 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         url = urlsplit(self.path)
         self.server.paths.append(url.path)
-        self.server.asked.set()
         self.server.requests.append((time.monotonic(), self.headers))
         fault = self.server.faults.pop(0) if self.server.faults else None
         if isinstance(fault, float):  # seconds before it answers
@@ -160,7 +159,6 @@ class CensusServer(ThreadingHTTPServer):
         self.requests, self.version = [], '"first"'
         self.most_zones, self.too_large = 20, (200, ERROR_OBJECT)  # TIGERweb's limit, and its reply
         self.faults, self.paths, self.closing = [], [], threading.Event()
-        self.asked = threading.Event()
         threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
 
     def handle_error(self, *_):

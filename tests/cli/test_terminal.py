@@ -2,11 +2,11 @@
 
 import subprocess
 import sys
-import time
 import unicodedata
 
 import psutil
 import pytest
+from waiting import wait_until
 
 import fleetswitch
 
@@ -34,13 +34,6 @@ def test_json_keeps_such_a_name_whole_and_escaped(cli, write):
     run = cli("plan", "10001", "--depots", depots, "--json")
     assert controls_in(run.out) == set()
     assert NAME in run.json["depots"][0].values()
-
-
-def wait_until(condition, seconds):
-    deadline = time.monotonic() + seconds
-    while not condition() and time.monotonic() < deadline:
-        time.sleep(0.05)
-    return condition()
 
 
 def is_running(process):

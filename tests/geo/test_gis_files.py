@@ -14,6 +14,7 @@ import pyogrio
 import pytest
 import shapely
 from census_server import CensusServer
+from waiting import wait_until
 
 import fleetswitch
 from fleetswitch import InputError
@@ -159,7 +160,8 @@ def test_a_callers_own_use_of_gdal_is_left_as_it_was(server, write, private, mon
     assert pyogrio.get_gdal_config_option("GDAL_HTTP_PROXY") is None
     assert len(geopandas.read_file(write(vrt_of(private), "own.vrt"))) == 1
     pyogrio.list_layers(link)
-    assert server.asked.wait(10)  # pyogrio 0.10 holds up the server's thread until it returns
+    # pyogrio 0.10 holds up the server's thread until it returns.
+    assert wait_until(lambda: server.paths, seconds=10)
     assert set(server.paths) == {"/crs-link"}
 
 

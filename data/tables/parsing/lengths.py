@@ -28,10 +28,10 @@ def read_feet(table: Table, measure: Measure) -> tuple[Numbers, Numbers]:
     """Each row's number, and the feet in its unit. Either is NaN where it is unknown."""
     cells = table.distinct(measure.column)
     text = cells.values.str.lower().str.replace(",", "")
-    parts = text.str.extract(LENGTH).fillna("")
+    parts = text.str.extract(LENGTH).fillna({"before": "", "after": ""})
     own_unit = parts["before"].mask(parts["before"] == "", parts["after"])
     own_feet = _feet_in(own_unit)
-    number = parts["number"].replace("", "nan").astype(float)
+    number = parts["number"].astype(float)
     number = number.mask((own_unit != "") & own_feet.isna())
     numbers = cells.spread(number.mask(matches(text, SURFACE), 0)).astype(float)
 
